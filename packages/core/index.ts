@@ -1,0 +1,53 @@
+export { type Backend, createBackend } from './backend.ts';
+export type { Caller } from './caller.ts';
+export type { AppendResult, HandlerResult } from './commands/executor.ts';
+export type { Command, Middleware } from './commands/middleware.ts';
+export { Collection, transact } from './documents/collection.ts';
+export type {
+  DocumentStore,
+  DocumentWrite,
+  Index,
+  Match,
+  QueryPlan,
+  Scope,
+  StoredDocument,
+} from './documents/document-store.ts';
+export type { Query } from './documents/query.ts';
+export { type Aggregate, aggregate } from './domain/aggregate.ts';
+export { type App, app } from './domain/app.ts';
+export { type Category, category, type EventOf } from './domain/category.ts';
+export { type Handler, handler, type Transaction } from './domain/handler.ts';
+export { type Projection, projection } from './domain/projection.ts';
+export type { BackendOptions } from './engine.ts';
+export {
+  CommandRejectedError,
+  ConcurrencyError,
+  DocumentConflictError,
+  type ErrorCode,
+  InvalidInputError,
+  reject,
+  StreambedError,
+  StreamNotFoundError,
+} from './errors.ts';
+export {
+  ExpectedVersion,
+  type LogEvent,
+  type Metadata,
+  type NewEvent,
+  parseStreamId,
+  type RecordedEvent,
+} from './events/event.ts';
+export type {
+  CatalogueRange,
+  Commit,
+  EventStore,
+  LoggedCommit,
+  Receipt,
+  StreamKey,
+  StreamSummary,
+  WriteResult,
+} from './events/event-store.ts';
+export type { ProjectionStatus } from './projections/admin.ts';
+export type { Session } from './session.ts';
+export type { Json } from './support/json.ts';
+export type { Logger } from './support/logger.ts';

@@ -1,0 +1,116 @@
+import { tenantOf } from '../caller.ts';
+import { toDocument } from '../documents/collection.ts';
+import type { StoredDocument } from '../documents/document-store.ts';
+import { own, upcast } from '../domain/category.ts';
+import type { Projection } from '../domain/projection.ts';
+import { type LogEvent, parseStreamId } from '../events/event.ts';
+import { limits } from '../limits.ts';
+import { assertId } from '../support/checks.ts';
+import { copy } from '../support/copy.ts';
+import type { JsonObject } from '../support/json.ts';
+
+// The pure half of projecting. A document's version is the position of the last event folded into
+// it, so an event that is delivered again changes nothing; a deleted document keeps its version.
+
+export interface Failure {
+  event: LogEvent;
+  error: unknown;
+}
+
+/** A document, and the events of a batch that belong to it. */
+export interface Assignment {
+  tenantId: string;
+  id: string;
+  events: LogEvent[];
+  stored?: StoredDocument;
+}
+
+export interface Change {
+  tenantId: string;
+  id: string;
+  data: JsonObject | null;
+  version: number;
+}
+
+/** Sorts events by document, as far as the first one whose documents cannot be named. */
+export function assign(
+  projection: Projection,
+  events: readonly LogEvent[],
+): { assignments: Assignment[]; failure?: Failure } {
+  const byKey = new Map<string, Assignment>();
+  for (const stored of events) {
+    const { category, id: aggregateId } = parseStreamId(stored.streamId);
+    const source = projection.from.find(({ name }) => name === category);
+    if (!source || !own(source.events, stored.type) || !own(projection.evolve, stored.type))
+      continue;
+    try {
+      const event = upcast(source, stored);
+      const ids = new Set([projection.id ? (projection.id(event) ?? []) : aggregateId].flat());
+      for (const id of ids) assertId('document id', id, limits.documentIdBytes);
+      const tenantId = tenantOf(stored.metadata);
+      for (const id of ids) {
+        const key = JSON.stringify([tenantId, id]);
+        const assignment: Assignment = byKey.get(key) ?? { tenantId, id, events: [] };
+        byKey.set(key, assignment);
+        assignment.events.push(event);
+      }
+    } catch (error) {
+      return { assignments: [...byKey.values()], failure: { event: stored, error } };
+    }
+  }
+  return { assignments: [...byKey.values()] };
+}
+
+/** Folds up to the first event that fails. That event changes none of its documents. */
+export function foldDocuments(
+  projection: Projection,
+  assignments: readonly Assignment[],
+  failure?: Failure,
+): { changes: Change[]; failure?: Failure } {
+  const before = failure?.event.position ?? Infinity;
+  const changes: Change[] = [];
+  let earliest: Failure | undefined;
+  for (const { tenantId, id, events, stored } of assignments) {
+    const due = events.filter(
+      ({ position }) => position > (stored?.version ?? 0) && position < before,
+    );
+    const version = due.at(-1)?.position;
+    if (version === undefined) continue;
+    const folded = foldDocument(projection, id, stored?.data ?? null, due);
+    if ('data' in folded) changes.push({ tenantId, id, version, data: folded.data });
+    else if (!earliest || folded.event.position < earliest.event.position) earliest = folded;
+  }
+  return earliest ? foldDocuments(projection, assignments, earliest) : { changes, failure };
+}
+
+function foldDocument(
+  projection: Projection,
+  id: string,
+  stored: JsonObject | null,
+  events: readonly LogEvent[],
+): { data: JsonObject | null } | Failure {
+  const evolve = (document: unknown, shared: LogEvent) => {
+    const event = copy(shared);
+    const target = { id, exists: document !== null };
+    const before = document ?? copy(projection.initial());
+    const after = projection.evolve[event.type]?.(before, event.data, event, target);
+    if (after !== undefined) return after;
+    throw new TypeError(`${projection.name}.evolve.${event.type} returned no document`);
+  };
+  const checked = (document: unknown) => (document === null ? null : toDocument(document));
+
+  try {
+    return { data: checked(events.reduce<unknown>(evolve, copy(stored))) };
+  } catch {
+    // Checking after each event is slow, so it is done only to find the one to blame.
+    let data = copy(stored);
+    for (const event of events) {
+      try {
+        data = checked(evolve(data, event));
+      } catch (error) {
+        return { event, error };
+      }
+    }
+    return { data };
+  }
+}

@@ -1,0 +1,63 @@
+import { InvalidInputError, StreambedError } from '../errors.ts';
+import { limits } from '../limits.ts';
+
+export type Json = null | boolean | number | string | Json[] | JsonObject;
+export type JsonObject = { [key: string]: Json | undefined };
+
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null;
+}
+
+/**
+ * A copy of `value` as it will read back from a store. Refuses whatever `JSON.stringify` would
+ * change in silence (Date, Map, NaN, …); only properties set to `undefined` are dropped.
+ */
+export function toJson(value: unknown, field: string): Json {
+  assertJson(value, [field]);
+  return JSON.parse(JSON.stringify(value));
+}
+
+function assertJson(value: unknown, path: (string | number)[]): void {
+  if (value === null || typeof value === 'string' || typeof value === 'boolean') return;
+  if (typeof value === 'number' && Number.isFinite(value)) return;
+  if (!Array.isArray(value) && !isPlainObject(value)) {
+    throw new InvalidInputError(path.join('.'), `${kindOf(value)} is not a JSON value`);
+  }
+  if (path.length > limits.jsonDepth) {
+    throw new InvalidInputError(`${path[0]}`, `is nested deeper than ${limits.jsonDepth} levels`);
+  }
+  for (const [key, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    if (child === undefined && typeof key === 'string') continue;
+    path.push(key);
+    assertJson(child, path);
+    path.pop();
+  }
+}
+
+function kindOf(value: unknown): string {
+  if (typeof value === 'object') return `a ${value?.constructor?.name}`;
+  return typeof value === 'number' || value === undefined ? String(value) : `a ${typeof value}`;
+}
+
+export function jsonBytes(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
+
+/** Returns the size of `value` as JSON, having checked it. */
+export function assertFits(what: string, value: unknown, maxBytes: number): number {
+  const bytes = jsonBytes(value);
+  if (bytes <= maxBytes) return bytes;
+  throw new StreambedError('too_large', `${what} is ${bytes} bytes; the limit is ${maxBytes}`);
+}
+
+/** JSON text that does not depend on the order of keys. */
+export function canonicalJson(value: unknown): string {
+  return JSON.stringify(value, (_key, child) => {
+    if (typeof child === 'bigint') return `${child}n`;
+    if (child instanceof Map || child instanceof Set) return [...child];
+    if (!isPlainObject(child)) return child;
+    return Object.fromEntries(Object.entries(child).sort(([a], [b]) => (a < b ? -1 : 1)));
+  });
+}
