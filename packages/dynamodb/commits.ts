@@ -1,0 +1,70 @@
+import { ScanCommand } from '@aws-sdk/client-dynamodb';
+import { keyOf } from '../core/events/commit.ts';
+import type { Commit, StreamKey } from '../core/index.ts';
+import { type Action, IF_ABSENT } from './conditional-write.ts';
+import type { Connection } from './connection.ts';
+import { attributes, fromItem, type Item, toItem } from './item.ts';
+
+interface CommitItem {
+  pk: string;
+  version: number;
+  at: string;
+  events: string;
+}
+
+/** The events table: one immutable item per commit. */
+export class Commits {
+  constructor(private readonly connection: Connection) {}
+
+  put(commit: Commit): Action {
+    const { version, timestamp: at } = commit;
+    const Item = toItem({ pk: keyOf(commit), version, at, events: JSON.stringify(commit.events) });
+    return { Put: { TableName: this.connection.tables.events, Item, ...IF_ABSENT } };
+  }
+
+  async at(stream: StreamKey, version: number): Promise<Commit | undefined> {
+    const query = { ...commitsWhere(stream, '<=', version), ScanIndexForward: false, Limit: 1 };
+    const [item] = (await this.connection.query('events', query)).Items ?? [];
+    return item && decodeCommit(item);
+  }
+
+  async *from(stream: StreamKey, version: number, limit?: number): AsyncIterable<Commit> {
+    const query = { ...commitsWhere(stream, '>=', version), Limit: limit };
+    let count = 0;
+    for await (const item of this.connection.items('events', query)) {
+      yield decodeCommit(item);
+      if (++count === limit) return;
+    }
+  }
+
+  /** Every commit of every stream, a page at a time. */
+  async *scan(): AsyncIterable<Commit[]> {
+    const input = { TableName: this.connection.tables.events, ConsistentRead: true };
+    let ExclusiveStartKey: Item | undefined;
+    do {
+      const scan = new ScanCommand({ ...input, ExclusiveStartKey });
+      const page = await this.connection.call((client) => client.send(scan));
+      yield (page.Items ?? []).map(decodeCommit);
+      ExclusiveStartKey = page.LastEvaluatedKey;
+    } while (ExclusiveStartKey);
+  }
+}
+
+export function decodeCommit(item: Item): Commit {
+  const { pk, version, at, events } = fromItem<CommitItem>(item);
+  const separator = pk.indexOf('#');
+  return {
+    tenantId: decodeURIComponent(pk.slice(0, separator)),
+    streamId: pk.slice(separator + 1),
+    version,
+    timestamp: at,
+    events: JSON.parse(events),
+  };
+}
+
+function commitsWhere(stream: StreamKey, comparison: '<=' | '>=', version: number) {
+  return {
+    KeyConditionExpression: `pk = :pk AND version ${comparison} :version`,
+    ExpressionAttributeValues: attributes({ ':pk': keyOf(stream), ':version': version }),
+  };
+}

@@ -1,0 +1,78 @@
+import {
+  CreateTableCommand,
+  DescribeTimeToLiveCommand,
+  type DynamoDBClient,
+  UpdateTimeToLiveCommand,
+  waitUntilTableExists,
+} from '@aws-sdk/client-dynamodb';
+import type { Store } from '../core/support/store.ts';
+import { Connection, type DynamoDbOptions } from './connection.ts';
+import { attributes } from './item.ts';
+import { TABLES, type TableNames, type TableShape } from './tables.ts';
+
+/** The life cycle that both stores share. */
+export abstract class DynamoDbStore implements Store {
+  protected readonly connection: Connection;
+
+  constructor(
+    options: DynamoDbOptions,
+    private readonly tablesUsed: (keyof TableNames)[],
+  ) {
+    this.connection = new Connection(options);
+  }
+
+  /** For use without the CDK construct, whose tables also have backups and deletion protection. */
+  async initialize(): Promise<void> {
+    for (const table of this.tablesUsed) {
+      const name = this.connection.tables[table];
+      await this.connection.call((client) => createTable(client, name, TABLES[table]));
+    }
+  }
+
+  /** Queries a key that no item has, which needs no permission beyond ordinary reads. */
+  async ping(): Promise<void> {
+    for (const table of this.tablesUsed) {
+      await this.connection.query(table, {
+        KeyConditionExpression: 'pk = :pk',
+        ExpressionAttributeValues: attributes({ ':pk': 'ping' }),
+      });
+    }
+  }
+
+  async close(): Promise<void> {
+    this.connection.close();
+  }
+}
+
+async function createTable(client: DynamoDBClient, TableName: string, shape: TableShape) {
+  const { partitionKey, sortKey, stream, timeToLiveAttribute } = shape;
+  const create = new CreateTableCommand({
+    TableName,
+    BillingMode: 'PAY_PER_REQUEST',
+    AttributeDefinitions: [partitionKey, sortKey].map(({ name, type }) => ({
+      AttributeName: name,
+      AttributeType: type,
+    })),
+    KeySchema: [
+      { AttributeName: partitionKey.name, KeyType: 'HASH' },
+      { AttributeName: sortKey.name, KeyType: 'RANGE' },
+    ],
+    StreamSpecification: stream && { StreamEnabled: true, StreamViewType: stream },
+  });
+  await client.send(create).catch((error: Error) => {
+    if (error.name !== 'ResourceInUseException') throw error;
+  });
+  await waitUntilTableExists({ client, minDelay: 1, maxWaitTime: 120 }, { TableName });
+  if (timeToLiveAttribute) await enableTimeToLive(client, TableName, timeToLiveAttribute);
+}
+
+async function enableTimeToLive(client: DynamoDBClient, TableName: string, AttributeName: string) {
+  const TimeToLiveSpecification = { Enabled: true, AttributeName };
+  try {
+    await client.send(new UpdateTimeToLiveCommand({ TableName, TimeToLiveSpecification }));
+  } catch (error) {
+    // Switching it on a second time is an error.
+    const state = await client.send(new DescribeTimeToLiveCommand({ TableName }));
+    if (!state.TimeToLiveDescription?.TimeToLiveStatus?.startsWith('ENABL')) throw error;
+  }
+}
