@@ -1,0 +1,76 @@
+import { Logger as PowertoolsLogger } from '@aws-lambda-powertools/logger';
+import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
+import type { Context } from 'aws-lambda';
+import {
+  type App,
+  type Backend,
+  type BackendOptions,
+  createBackend,
+  type Logger,
+} from '../packages/core/index.ts';
+import { dynamoDbStores } from '../packages/dynamodb/index.ts';
+import { type QueueName, VARIABLES } from './topology.ts';
+import { type Wake, waker } from './wake.ts';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface ClientConfig {
+  endpoint?: string;
+  region?: string;
+  credentials?: { accessKeyId: string; secretAccessKey: string };
+}
+
+/** What the handlers work with. It is made once per process, which keeps the cache warm. */
+export interface Services {
+  backend: Backend;
+  stores: Pick<BackendOptions, 'events' | 'documents'>;
+  logger: Logger & { addContext?(context: Context): void };
+  wake: Wake;
+}
+
+/** How a local run departs from AWS. */
+export interface Overrides {
+  stores?: Services['stores'];
+  logger?: Logger;
+  clients?: Partial<Record<'dynamodb' | 'sqs', ClientConfig>>;
+}
+
+/** The SDK waits for ever by default. Three attempts at these fit into a request's 29 seconds. */
+export const TIMEOUTS = {
+  connectionTimeout: 2000,
+  requestTimeout: 8000,
+  throwOnRequestTimeout: true,
+};
+
+export function createServices(
+  app: App,
+  environment: Environment,
+  overrides: Overrides = {},
+): Services {
+  const variable = (name: string) => {
+    const value = environment[name];
+    if (!value) throw new Error(`The environment variable ${name} is not set`);
+    return value;
+  };
+  const logger = overrides.logger ?? new PowertoolsLogger();
+  const stores =
+    overrides.stores ??
+    dynamoDbStores({
+      client: new DynamoDBClient({ requestHandler: TIMEOUTS, ...overrides.clients?.dynamodb }),
+      tables: {
+        events: variable(VARIABLES.table('events')),
+        state: variable(VARIABLES.table('state')),
+      },
+    });
+  const queueUrl = (queue: QueueName) => variable(VARIABLES.queue(queue));
+  const wake = waker(queueUrl, { requestHandler: TIMEOUTS, ...overrides.clients?.sqs });
+  const backend = createBackend(app, {
+    ...stores,
+    logger,
+    buildId: variable(VARIABLES.buildId),
+    // The operator's change is stored, and the sweep will find it.
+    wake: (queue) =>
+      wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
+  });
+  return { backend, stores, logger, wake };
+}

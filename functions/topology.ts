@@ -1,0 +1,80 @@
+import type { ConsumerKind } from '../packages/core/engine.ts';
+import type { TableNames } from '../packages/dynamodb/tables.ts';
+
+// The one description of functions, queues and triggers. The CDK construct and the local runtime
+// both build from it; the tables are in packages/dynamodb/tables.ts.
+
+export type QueueName = ConsumerKind;
+export type FunctionName = 'api' | 'sequencer' | ConsumerKind;
+
+export type Trigger =
+  | { kind: 'http' }
+  | { kind: 'stream'; batchSize: number }
+  | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number };
+
+export interface FunctionShape {
+  timeoutSeconds: number;
+  memoryMb: number;
+  trigger: Trigger;
+  /** The DynamoDB actions that it may take. None may update or delete an event. */
+  access: Record<keyof TableNames, readonly string[]>;
+  wakes: readonly QueueName[];
+}
+
+export const QUEUES: readonly QueueName[] = ['projection'];
+
+const READ_STATE = ['GetItem', 'BatchGetItem', 'Query'];
+
+export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
+  api: {
+    // API Gateway gives up after 30 seconds.
+    timeoutSeconds: 29,
+    memoryMb: 1024,
+    trigger: { kind: 'http' },
+    access: { events: ['PutItem', 'Query'], state: [...READ_STATE, 'PutItem', 'DeleteItem'] },
+    wakes: QUEUES,
+  },
+  sequencer: {
+    timeoutSeconds: 60,
+    memoryMb: 1024,
+    trigger: { kind: 'stream', batchSize: 1000 },
+    access: { events: ['Query'], state: [...READ_STATE, 'PutItem'] },
+    wakes: QUEUES,
+  },
+  projection: {
+    timeoutSeconds: 90,
+    memoryMb: 1024,
+    // One copy does all the work, and 2 is the least that Lambda allows.
+    trigger: { kind: 'queue', queue: 'projection', batchSize: 10, maxConcurrency: 2 },
+    access: { events: ['Query'], state: [...READ_STATE, 'PutItem', 'DeleteItem'] },
+    wakes: ['projection'],
+  },
+};
+
+/** Every queue also gets a wake-up this often, which covers any that was lost. */
+export const SWEEP_MINUTES = 1;
+
+export type Permission = 'commands' | 'append' | 'read' | 'admin';
+
+/** API Gateway's routes, one for each thing that is permitted separately. */
+export const ROUTES: readonly {
+  method: 'GET' | 'POST' | 'DELETE';
+  path: string;
+  needs: Permission;
+}[] = [
+  { method: 'POST', path: '/commands/{proxy+}', needs: 'commands' },
+  { method: 'POST', path: '/streams/{proxy+}', needs: 'append' },
+  { method: 'GET', path: '/health', needs: 'read' },
+  { method: 'GET', path: '/streams', needs: 'read' },
+  { method: 'GET', path: '/streams/{proxy+}', needs: 'read' },
+  { method: 'GET', path: '/log', needs: 'read' },
+  { method: 'GET', path: '/views/{proxy+}', needs: 'read' },
+  { method: 'GET', path: '/admin/{proxy+}', needs: 'admin' },
+  { method: 'POST', path: '/admin/{proxy+}', needs: 'admin' },
+];
+
+export const VARIABLES = {
+  buildId: 'STREAMBED_BUILD_ID',
+  table: (table: keyof TableNames) => `STREAMBED_${table.toUpperCase()}_TABLE`,
+  queue: (queue: QueueName) => `STREAMBED_${queue.toUpperCase()}_QUEUE_URL`,
+};

@@ -1,0 +1,1 @@
+export { Streambed, type StreambedProps } from './streambed.ts';

@@ -1,0 +1,91 @@
+import { existsSync } from 'node:fs';
+import { relative, resolve } from 'node:path';
+import { SAMPLE_APP } from '../bundling/package-files.ts';
+import { findJava, startDynamoDbLocal } from '../local/dynamodb-local.ts';
+import { loadApp } from '../local/load-app.ts';
+import { startRuntime } from '../local/runtime.ts';
+import type { StoreChoice } from '../local/storage.ts';
+import { endWithSignalOrNpm } from './lifetime.ts';
+import { terminalLogger } from './terminal.ts';
+
+export interface DevFlags {
+  port: number;
+  data: string;
+  store?: 'dynamodb' | 'memory';
+  dynamodbEndpoint?: string;
+  token?: string;
+  verbose?: boolean;
+}
+
+const USUAL_APP_FILES = ['app.ts', 'src/app.ts', 'app.mts', 'app.js', 'app.mjs'];
+
+export async function dev(appArgument: string | undefined, flags: DevFlags): Promise<void> {
+  process.env.AWS_EC2_METADATA_DISABLED = 'true';
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
+  process.setSourceMapsEnabled(true);
+  endWithSignalOrNpm();
+
+  const appFile = resolve(
+    appArgument ?? USUAL_APP_FILES.find((file) => existsSync(file)) ?? SAMPLE_APP,
+  );
+  if (!existsSync(appFile)) throw new Error(`There is no file ${appArgument}`);
+  const build = await loadApp(appFile);
+  const { store, description } = await chooseStore(flags);
+  const { port, token, verbose = false } = flags;
+  const { url } = await startRuntime({
+    build,
+    store,
+    port,
+    token,
+    logger: terminalLogger(verbose),
+  });
+
+  const isSample = appFile === SAMPLE_APP;
+  console.log(
+    `Streambed is running ${isSample ? 'the sample shop' : relative('.', appFile)} at ${url}`,
+  );
+  console.log(`${description}\n\nTry:`);
+  const curl = token === undefined ? 'curl' : 'curl -H "Authorization: Bearer $TOKEN"';
+  const examples = isSample
+    ? [
+        `${url}/commands/CreateOrder -d '{"orderId":"1","customerId":"c1"}'`,
+        `'${url}/views/orders/1?after=Order-1@1'`,
+      ]
+    : [`${url}/streams`, `${url}/log`];
+  for (const example of examples) console.log(`  ${curl} ${example}`);
+}
+
+async function chooseStore(flags: DevFlags): Promise<{ store: StoreChoice; description: string }> {
+  const inMemory = {
+    store: { kind: 'memory' },
+    description: 'Data is kept in memory, and is lost on exit.',
+  } as const;
+  const { dynamodbEndpoint: endpoint } = flags;
+  if (endpoint && flags.store === 'memory')
+    throw new Error('--dynamodb-endpoint does not go with --store memory');
+  if (endpoint)
+    return {
+      store: { kind: 'dynamodb', endpoint },
+      description: 'Data is kept in the given DynamoDB.',
+    };
+  if (flags.store === 'memory') return inMemory;
+
+  const java = findJava();
+  if (!java) {
+    const cause = 'DynamoDB Local needs Java 17 or later, which was not found';
+    if (flags.store) throw new Error(`${cause}. Install it, or use --store memory.`);
+    console.log(`${cause}, so the store is memory.`);
+    return inMemory;
+  }
+  if (!java.compiles)
+    console.log('Without a JDK, DynamoDB Local listens on every network interface.');
+  const local = await startDynamoDbLocal(java, flags.data);
+  void local.ended.then((output) => {
+    console.error(`DynamoDB Local has stopped.\n${output}`);
+    process.exit(1);
+  });
+  return {
+    store: { kind: 'dynamodb', ...local },
+    description: `Data is kept by DynamoDB Local in ${flags.data}.`,
+  };
+}

@@ -1,0 +1,68 @@
+import { parseStreamId, StreambedError } from '../core/index.ts';
+import { json } from './message.ts';
+import { idFrom, integer, text, texts, time } from './parameters.ts';
+import type { Route } from './route.ts';
+
+export const streamRoutes: Route[] = [
+  {
+    method: 'GET',
+    path: /^\/streams\/?$/,
+    async handle({ request: { query }, session }) {
+      const after = text(query, 'next') ?? text(query, 'after');
+      return json(
+        await session.streams.list({
+          prefix: text(query, 'prefix'),
+          after,
+          limit: integer(query, 'limit'),
+        }),
+      );
+    },
+  },
+  {
+    method: 'GET',
+    path: /^\/streams\/(.+)\/state$/s,
+    async handle({ request: { query }, session, backend, parts: [part = ''] }) {
+      const streamId = idFrom(part, query);
+      const owner = backend.app.ownerOf(streamId);
+      if (!owner || streamId === owner.name) {
+        throw new StreambedError('not_found', `No aggregate owns ${streamId}, so it has no state`);
+      }
+      const asOf = { version: integer(query, 'version'), at: time(query, 'at') };
+      const current = await session.stateOf(owner, parseStreamId(streamId).id, asOf);
+      return { ...json(null), body: JSON.stringify(current, richStateAsJson) };
+    },
+  },
+  {
+    method: 'GET',
+    path: /^\/streams\/(.+)$/s,
+    async handle({ request: { query }, session, parts: [part = ''] }) {
+      const page = await session.streams.load(idFrom(part, query), paging(query));
+      return json(page, { etag: `"${page.version}"` });
+    },
+  },
+  {
+    method: 'GET',
+    path: /^\/log$/,
+    async handle({ request: { query }, session }) {
+      const filter = { category: texts(query, 'category'), type: texts(query, 'type') };
+      return json(await session.log.read({ ...paging(query), ...filter }));
+    },
+  },
+];
+
+function paging(query: URLSearchParams) {
+  return {
+    after: integer(query, 'next') ?? integer(query, 'after'),
+    limit: integer(query, 'limit'),
+  };
+}
+
+/** `JSON.stringify` alone would show a Map or Set as `{}`, and fail on a BigInt. */
+function richStateAsJson(_key: string, value: unknown): unknown {
+  if (typeof value === 'bigint') return value.toString();
+  if (value instanceof Set) return [...value];
+  if (!(value instanceof Map)) return value;
+  return [...value.keys()].every((key) => typeof key === 'string')
+    ? Object.fromEntries(value)
+    : [...value];
+}
