@@ -17,10 +17,11 @@ import {
   type StoredEvent,
 } from '../events/event.ts';
 import type { Commit, StreamKey } from '../events/event-store.ts';
+import { checkedMetadata } from '../events/metadata.ts';
 import { limits } from '../limits.ts';
 import { assertId } from '../support/checks.ts';
 import { copy } from '../support/copy.ts';
-import { isPlainObject, toJson } from '../support/json.ts';
+import { toJson } from '../support/json.ts';
 import type { StreamState } from './snapshots.ts';
 
 /** Who writes, when, and with what metadata on every event. */
@@ -34,6 +35,7 @@ export interface Origin {
 export class Draft {
   readonly commit: Commit;
   state: unknown;
+  readonly #metadata: Metadata;
 
   constructor(
     stream: StreamKey,
@@ -44,6 +46,7 @@ export class Draft {
     const timestamp = new Date(Math.max(origin.now, base.head.writtenAt)).toISOString();
     this.commit = { ...stream, version: base.head.version + 1, timestamp, events: [] };
     this.state = base.state;
+    this.#metadata = checkedMetadata(origin.metadata ?? {}, origin.caller, 'metadata');
   }
 
   get version(): number {
@@ -103,28 +106,12 @@ export class Draft {
         id: randomUUID(),
         type: event.type,
         data: toJson(data, `${field}.data`),
-        metadata: this.#metadata(event.metadata ?? {}, `${field}.metadata`),
+        metadata: {
+          ...this.#metadata,
+          ...checkedMetadata(event.metadata ?? {}, this.origin.caller, `${field}.metadata`),
+        },
         ...schema,
       };
     });
-  }
-
-  #metadata(given: unknown, field: string): Metadata {
-    if (!isPlainObject(given)) throw new InvalidInputError(field, 'must be an object');
-    const metadata = {
-      ...(toJson(this.origin.metadata ?? {}, 'metadata') as Metadata),
-      ...(toJson(given, field) as Metadata),
-    };
-    for (const name of ['correlationId', 'causationId', 'userId'] as const) {
-      if (name in metadata) assertId(`${field}.${name}`, metadata[name], limits.metadataIdBytes);
-    }
-    const { tenantId, userId = metadata.userId } = this.origin.caller;
-    for (const [name, actual] of Object.entries({ userId, tenantId })) {
-      if (name in metadata && metadata[name] !== actual) {
-        throw new InvalidInputError(`${field}.${name}`, "must be the caller's own, or left out");
-      }
-      if (actual !== undefined) metadata[name] = actual;
-    }
-    return metadata;
   }
 }

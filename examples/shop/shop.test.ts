@@ -1,0 +1,56 @@
+import { given } from 'streambed/testing';
+import { test } from 'vitest';
+import { order } from './order.ts';
+import { stock } from './stock.ts';
+import { demand, orders } from './views.ts';
+
+const created = { type: 'OrderCreated', data: { customerId: 'c1' } } as const;
+const tea = { type: 'ItemAdded', data: { sku: 'tea', quantity: 2, price: 350 } } as const;
+const placed = { type: 'OrderPlaced', data: { items: [{ sku: 'tea', quantity: 4 }] } } as const;
+
+test('an order is created once', () => {
+  const input = { orderId: '1', customerId: 'c1' };
+  given(order).when('CreateOrder', input).then([created]);
+  given(order, [created]).when('CreateOrder', input).thenRejected('order_exists');
+});
+
+test('items are added only while the order is open', () => {
+  const input = { orderId: '1', ...tea.data };
+  given(order, [created]).when('AddItem', input).then([tea]);
+  given(order, [created])
+    .when('AddItem', { ...input, quantity: 0 })
+    .thenInvalid('quantity');
+  given(order, [created, tea, tea, placed]).when('AddItem', input).thenRejected('wrong_status');
+});
+
+test('placing needs a line, and sums the lines of one sku', () => {
+  given(order, [created]).when('PlaceOrder', { orderId: '1' }).thenRejected('The order is empty');
+  given(order, [created, tea, tea]).when('PlaceOrder', { orderId: '1' }).then([placed]);
+});
+
+test('only a reserved order can be paid', () => {
+  const history = [created, tea, tea, placed];
+  given(order, history)
+    .when('PayOrder', { orderId: '1' })
+    .thenRejected(/placed, not reserved/);
+  given(order, [...history, { type: 'OrderReserved', data: {} }])
+    .when('PayOrder', { orderId: '1' })
+    .then([{ type: 'OrderPaid', data: {} }]);
+});
+
+test('stock is reserved down to the last unit', () => {
+  const shelf = given(stock, [{ type: 'Restocked', data: { quantity: 2 } }]);
+  shelf.when('ReserveStock', { sku: 'tea', orderId: '1', quantity: 2 }).thenState({ available: 0 });
+  shelf
+    .when('ReserveStock', { sku: 'tea', orderId: '1', quantity: 3 })
+    .thenRejected('out_of_stock');
+});
+
+test('views total one order, and demand across orders', () => {
+  given(orders, [{ streamId: 'Order-1', ...created }])
+    .when([{ streamId: 'Order-1', ...tea }])
+    .then({ 1: { customerId: 'c1', status: 'open', total: 700 } });
+  given(demand, [{ streamId: 'Order-1', ...tea }])
+    .when([{ streamId: 'Order-2', ...tea }])
+    .then({ tea: { quantity: 4 } });
+});

@@ -1,0 +1,23 @@
+import type { Caller } from '../caller.ts';
+import { InvalidInputError } from '../errors.ts';
+import { limits } from '../limits.ts';
+import { assertId } from '../support/checks.ts';
+import { isPlainObject, toJson } from '../support/json.ts';
+import type { Metadata } from './event.ts';
+
+/** A copy with the caller's tenant and user in it. Only a caller with no user may name one. */
+export function checkedMetadata(given: unknown, caller: Caller, field: string): Metadata {
+  if (!isPlainObject(given)) throw new InvalidInputError(field, 'must be an object');
+  const metadata = toJson(given, field) as Metadata;
+  for (const name of ['correlationId', 'causationId', 'userId'] as const) {
+    if (name in metadata) assertId(`${field}.${name}`, metadata[name], limits.metadataIdBytes);
+  }
+  const { tenantId, userId = metadata.userId } = caller;
+  for (const [name, actual] of Object.entries({ userId, tenantId })) {
+    if (name in metadata && metadata[name] !== actual) {
+      throw new InvalidInputError(`${field}.${name}`, "must be the caller's own, or left out");
+    }
+    if (actual !== undefined) metadata[name] = actual;
+  }
+  return metadata;
+}
