@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^streambed$/, replacement: source('core') },
-      { find: /^streambed\/(memory|dynamodb|testing)$/, replacement: source('$1') },
+      { find: /^streambed\/(memory|dynamodb|publishers|testing)$/, replacement: source('$1') },
     ],
   },
   test: {

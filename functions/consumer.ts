@@ -1,27 +1,26 @@
 import type { SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { lambda } from './lambda.ts';
+import { selfWaker } from './self-wake.ts';
 import type { Services } from './services.ts';
 import type { QueueName } from './topology.ts';
-import { hopsOf } from './wake.ts';
+import { wakeUpOf } from './wake.ts';
 
 /** Time for the batch at hand to finish. */
 const DEADLINE_MARGIN_MS = 25_000;
 
-/** Lambda cuts a chain through SQS at about 16. After these, the next sweep starts a new one. */
-const MAX_HOPS = 10;
-
 /** Runs one kind of consumer until it has caught up, or hands over shortly before the deadline. */
 export function consumerHandler(services: Services, kind: QueueName) {
   const { backend, logger, wake } = services;
+  const wakeAgain = selfWaker(kind, wake);
   return lambda(services, async ({ Records }: SQSEvent, context): Promise<SQSBatchResponse> => {
     const remaining = context.getRemainingTimeInMillis();
     const signal = AbortSignal.timeout(
       Math.floor(remaining - Math.min(DEADLINE_MARGIN_MS, remaining / 2)),
     );
     try {
-      const done = await backend.catchUp({ only: kind, signal });
-      const hops = Math.max(0, ...Records.map(hopsOf)) + 1;
-      if (!done && hops <= MAX_HOPS) await wake(kind, { hops });
+      const wakeUps = Records.map(wakeUpOf);
+      const result = await backend.catchUp({ only: kind, signal });
+      await wakeAgain(result, Math.max(0, ...wakeUps.map(({ hops }) => hops)) + 1);
       return { batchItemFailures: [] };
     } catch (error) {
       logger.error('Consumer failed', { consumer: kind, error });

@@ -1,4 +1,5 @@
 import type { DynamoDBBatchResponse, DynamoDBStreamEvent } from 'aws-lambda';
+import { inParallel } from '../packages/core/support/parallel.ts';
 import { decodeCommit } from '../packages/dynamodb/commits.ts';
 import { DynamoDbEventStore } from '../packages/dynamodb/index.ts';
 import type { Item } from '../packages/dynamodb/item.ts';
@@ -8,10 +9,16 @@ import type { Services } from './services.ts';
 import { FUNCTIONS } from './topology.ts';
 
 export function createHandler(services: Services) {
-  const { stores, logger, wake } = services;
+  const { backend, stores, logger, wake } = services;
   const { events } = stores;
   if (!(events instanceof DynamoDbEventStore))
     throw new TypeError('Only DynamoDB needs a sequencer');
+  const hasWork = {
+    projection: true,
+    outbox: backend.app.destinations.size > 0,
+    saga: backend.app.sagas.size > 0,
+  };
+  const queues = FUNCTIONS.sequencer.wakes.filter((queue) => hasWork[queue]);
 
   return lambda(
     services,
@@ -26,7 +33,7 @@ export function createHandler(services: Services) {
             logger.error('Streams left out of the log', { error });
           });
         // Also where nothing was new: the attempt that logged these may have died before waking.
-        for (const queue of FUNCTIONS.sequencer.wakes) await wake(queue);
+        await inParallel(queues, (queue) => wake(queue));
         return { batchItemFailures: [] };
       } catch (error) {
         logger.error('Sequencing failed', { error });

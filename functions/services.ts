@@ -9,6 +9,7 @@ import {
   type Logger,
 } from '../packages/core/index.ts';
 import { dynamoDbStores } from '../packages/dynamodb/index.ts';
+import { bindingOf } from './bindings.ts';
 import { type QueueName, VARIABLES } from './topology.ts';
 import { type Wake, waker } from './wake.ts';
 
@@ -20,19 +21,24 @@ export interface ClientConfig {
   credentials?: { accessKeyId: string; secretAccessKey: string };
 }
 
+export type AwsService = 'dynamodb' | 'sqs' | 'sns' | 'eventbridge' | 'secretsmanager';
+export type ClientConfigs = (service: AwsService) => ClientConfig;
+
 /** What the handlers work with. It is made once per process, which keeps the cache warm. */
 export interface Services {
   backend: Backend;
   stores: Pick<BackendOptions, 'events' | 'documents'>;
   logger: Logger & { addContext?(context: Context): void };
   wake: Wake;
+  /** Throws where it is not set. */
+  variable(name: string): string;
 }
 
 /** How a local run departs from AWS. */
 export interface Overrides {
   stores?: Services['stores'];
   logger?: Logger;
-  clients?: Partial<Record<'dynamodb' | 'sqs', ClientConfig>>;
+  clients?: Partial<Record<AwsService, ClientConfig>>;
 }
 
 /** The SDK waits for ever by default. Three attempts at these fit into a request's 29 seconds. */
@@ -53,24 +59,29 @@ export function createServices(
     return value;
   };
   const logger = overrides.logger ?? new PowertoolsLogger();
+  const clientConfig: ClientConfigs = (service) => ({
+    requestHandler: TIMEOUTS,
+    ...overrides.clients?.[service],
+  });
   const stores =
     overrides.stores ??
     dynamoDbStores({
-      client: new DynamoDBClient({ requestHandler: TIMEOUTS, ...overrides.clients?.dynamodb }),
+      client: new DynamoDBClient(clientConfig('dynamodb')),
       tables: {
         events: variable(VARIABLES.table('events')),
         state: variable(VARIABLES.table('state')),
       },
     });
   const queueUrl = (queue: QueueName) => variable(VARIABLES.queue(queue));
-  const wake = waker(queueUrl, { requestHandler: TIMEOUTS, ...overrides.clients?.sqs });
+  const wake = waker(queueUrl, clientConfig('sqs'));
   const backend = createBackend(app, {
     ...stores,
     logger,
     buildId: variable(VARIABLES.buildId),
+    bind: (destination) => bindingOf(destination, environment, clientConfig),
     // The operator's change is stored, and the sweep will find it.
     wake: (queue) =>
       wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
   });
-  return { backend, stores, logger, wake };
+  return { backend, stores, logger, wake, variable };
 }

@@ -5,12 +5,14 @@ import type { TableNames } from '../packages/dynamodb/tables.ts';
 // both build from it; the tables are in packages/dynamodb/tables.ts.
 
 export type QueueName = ConsumerKind;
-export type FunctionName = 'api' | 'sequencer' | ConsumerKind;
+export type FunctionName = 'api' | 'sequencer' | ConsumerKind | 'inbound';
 
 export type Trigger =
   | { kind: 'http' }
   | { kind: 'stream'; batchSize: number }
-  | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number };
+  | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number }
+  /** One queue for each of the app's `inbound` declarations. */
+  | { kind: 'inbound'; batchSize: number };
 
 export interface FunctionShape {
   timeoutSeconds: number;
@@ -21,9 +23,22 @@ export interface FunctionShape {
   wakes: readonly QueueName[];
 }
 
-export const QUEUES: readonly QueueName[] = ['projection'];
+export const QUEUES: readonly QueueName[] = ['projection', 'outbox', 'saga'];
 
 const READ_STATE = ['GetItem', 'BatchGetItem', 'Query'];
+const WRITE_STATE = [...READ_STATE, 'PutItem', 'DeleteItem'];
+const APPEND = ['PutItem', 'Query'];
+
+function consumer(queue: QueueName, events: readonly string[]): FunctionShape {
+  return {
+    timeoutSeconds: 90,
+    memoryMb: 1024,
+    // One copy does all the work, and 2 is the least that Lambda allows.
+    trigger: { kind: 'queue', queue, batchSize: 10, maxConcurrency: 2 },
+    access: { events, state: WRITE_STATE },
+    wakes: [queue],
+  };
+}
 
 export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   api: {
@@ -31,7 +46,7 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
     timeoutSeconds: 29,
     memoryMb: 1024,
     trigger: { kind: 'http' },
-    access: { events: ['PutItem', 'Query'], state: [...READ_STATE, 'PutItem', 'DeleteItem'] },
+    access: { events: APPEND, state: WRITE_STATE },
     wakes: QUEUES,
   },
   sequencer: {
@@ -41,13 +56,15 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
     access: { events: ['Query'], state: [...READ_STATE, 'PutItem'] },
     wakes: QUEUES,
   },
-  projection: {
-    timeoutSeconds: 90,
+  projection: consumer('projection', ['Query']),
+  outbox: consumer('outbox', ['Query']),
+  saga: consumer('saga', APPEND),
+  inbound: {
+    timeoutSeconds: 60,
     memoryMb: 1024,
-    // One copy does all the work, and 2 is the least that Lambda allows.
-    trigger: { kind: 'queue', queue: 'projection', batchSize: 10, maxConcurrency: 2 },
-    access: { events: ['Query'], state: [...READ_STATE, 'PutItem', 'DeleteItem'] },
-    wakes: ['projection'],
+    trigger: { kind: 'inbound', batchSize: 10 },
+    access: { events: APPEND, state: WRITE_STATE },
+    wakes: [],
   },
 };
 
@@ -71,10 +88,19 @@ export const ROUTES: readonly {
   { method: 'GET', path: '/views/{proxy+}', needs: 'read' },
   { method: 'GET', path: '/admin/{proxy+}', needs: 'admin' },
   { method: 'POST', path: '/admin/{proxy+}', needs: 'admin' },
+  { method: 'DELETE', path: '/admin/{proxy+}', needs: 'admin' },
 ];
+
+const shouted = (name: string) => name.toUpperCase().replaceAll('-', '_');
 
 export const VARIABLES = {
   buildId: 'STREAMBED_BUILD_ID',
   table: (table: keyof TableNames) => `STREAMBED_${table.toUpperCase()}_TABLE`,
   queue: (queue: QueueName) => `STREAMBED_${queue.toUpperCase()}_QUEUE_URL`,
+  /** A destination's address or secret. */
+  destination: (name: string) => `STREAMBED_DESTINATION_${shouted(name)}`,
+  /** In its place, the secret in Secrets Manager that holds it. */
+  secret: (destination: string) => `STREAMBED_SECRET_${shouted(destination)}`,
+  /** The ARN of an inbound declaration's queue. */
+  inbound: (name: string) => `STREAMBED_INBOUND_${shouted(name)}`,
 };

@@ -6,25 +6,33 @@ import type { QueueName } from './topology.ts';
 export interface WakeUp {
   /** How many times in a row the consumer has woken itself. */
   hops?: number;
+  /** Marks the scheduled one. */
+  sweep?: boolean;
 }
 
-export type Wake = (queue: QueueName, wakeUp?: WakeUp) => Promise<void>;
+export type Wake = (queue: QueueName, wakeUp?: WakeUp, delaySeconds?: number) => Promise<void>;
 
 export function waker(queueUrl: (queue: QueueName) => string, config: SQSClientConfig): Wake {
   let client: SQSClient | undefined;
-  return async (queue, { hops = 0 } = {}) => {
+  return async (queue, wakeUp = {}, DelaySeconds = 0) => {
     // Loaded late, because commands never need it and their cold start should not pay for it.
     const sqs = await import('@aws-sdk/client-sqs');
     client ??= new sqs.SQSClient(config);
-    const message = { QueueUrl: queueUrl(queue), MessageBody: JSON.stringify({ hops }) };
+    const message = {
+      QueueUrl: queueUrl(queue),
+      MessageBody: JSON.stringify(wakeUp),
+      DelaySeconds,
+    };
     await client.send(new sqs.SendMessageCommand(message));
   };
 }
 
-export function hopsOf({ body }: SQSRecord): number {
+/** Any message wakes a consumer, also one that an operator has typed into the console. */
+export function wakeUpOf({ body }: SQSRecord): Required<WakeUp> {
   try {
-    return Number(JSON.parse(body).hops) || 0;
+    const { hops, sweep } = JSON.parse(body);
+    return { hops: Number(hops) || 0, sweep: sweep === true };
   } catch {
-    return 0;
+    return { hops: 0, sweep: false };
   }
 }

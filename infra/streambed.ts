@@ -119,7 +119,7 @@ export class Streambed extends Construct {
         reportBatchItemFailures: true,
       };
       lambda.addEventSource(new DynamoEventSource(this.tables.events, source));
-    } else {
+    } else if (trigger.kind === 'queue') {
       const { batchSize, maxConcurrency } = trigger;
       const source = { batchSize, maxConcurrency, reportBatchItemFailures: true };
       lambda.addEventSource(new SqsEventSource(this.#queues[trigger.queue], source));

@@ -22,6 +22,9 @@ test('cdk synth gives a function for each handler, and the api bundle takes a co
     'api',
     'sequencer',
     'projection',
+    'outbox',
+    'saga',
+    'inbound',
   ]);
 
   const database = emptyDatabase();

@@ -1,13 +1,19 @@
 import type { Caller } from './caller.ts';
-import { runConsumers } from './consumers/consumer.ts';
+import { type CatchUpResult, runConsumers } from './consumers/consumer.ts';
 import type { App } from './domain/app.ts';
 import { assemble, type BackendOptions, type ConsumerKind, type Engine } from './engine.ts';
+import type { Inbox } from './inbound/inbox.ts';
+import type { OutboxAdmin } from './outbox/admin.ts';
 import type { ProjectionAdmin } from './projections/admin.ts';
+import type { SagaAdmin } from './sagas/admin.ts';
 import { Session } from './session.ts';
 
-/** An app on its stores. Used directly, it is the session of a caller with no tenant. */
+/** An app on its stores. Used directly, it is a trusted session with no tenant. */
 export class Backend<A extends App = App> extends Session<A> {
   readonly projections: ProjectionAdmin;
+  readonly outbox: OutboxAdmin;
+  readonly sagas: SagaAdmin;
+  readonly inbox: Inbox;
   readonly #engine: Engine;
 
   constructor(
@@ -15,22 +21,38 @@ export class Backend<A extends App = App> extends Session<A> {
     options: BackendOptions,
   ) {
     const engine = assemble(app, options);
-    super(engine, {});
+    super(engine);
     this.#engine = engine;
-    this.projections = engine.projections;
+    this.projections = engine.operations.projections;
+    this.outbox = engine.operations.outbox;
+    this.sagas = engine.operations.sagas;
+    this.inbox = engine.operations.inbox;
   }
 
+  /** What an outside caller can do, under the app's access rules. */
   as(caller: Caller): Session<A> {
     return new Session(this.#engine, caller);
   }
 
   /**
-   * Runs the consumers until they have reached the end of the log, and then returns true. Once
-   * `signal` fires, they finish the batch at hand and it returns false.
+   * Runs the consumers until they have reached the end of the log, and have done what is due. Once
+   * `signal` fires, they finish the batch at hand.
    */
-  catchUp({ only, signal }: { only?: ConsumerKind; signal?: AbortSignal } = {}): Promise<boolean> {
+  async catchUp({
+    only,
+    signal,
+  }: {
+    only?: ConsumerKind;
+    signal?: AbortSignal;
+  } = {}): Promise<CatchUpResult> {
     const { events, consumers } = this.#engine;
-    return runConsumers(events, only ? consumers[only] : Object.values(consumers).flat(), signal);
+    if (only) return runConsumers(events, consumers[only], signal);
+    // A saga's commands can extend the log after the others have reached its end.
+    for (;;) {
+      const end = await events.lastPosition();
+      const result = await runConsumers(events, Object.values(consumers).flat(), signal);
+      if (!result.done || (await events.lastPosition()) === end) return result;
+    }
   }
 
   async initialize(): Promise<void> {

@@ -5,6 +5,9 @@ export interface Caller {
   /** Confines the caller to this tenant's data. Callers without one share a space of their own. */
   tenantId?: string;
   userId?: string;
+  /** From the caller's token, where there is one. They are never stored. */
+  scopes?: readonly string[];
+  claims?: Readonly<Record<string, unknown>>;
 }
 
 /** How the ports spell "no tenant". No real tenant id is empty. */

@@ -1,18 +1,27 @@
 import { CommandBus } from './commands/bus.ts';
 import { Executor } from './commands/executor.ts';
+import type { Dispatch } from './commands/middleware.ts';
 import { Snapshots } from './commands/snapshots.ts';
 import { Snapshotter } from './commands/snapshotter.ts';
 import { StreamStates } from './commands/stream-states.ts';
 import type { Consumer } from './consumers/consumer.ts';
+import { Roster } from './consumers/roster.ts';
 import type { DocumentStore } from './documents/document-store.ts';
 import type { App } from './domain/app.ts';
+import type { Binding } from './domain/destination.ts';
 import type { EventStore } from './events/event-store.ts';
+import { Feed } from './events/feed.ts';
+import { Inbox } from './inbound/inbox.ts';
+import { OutboxAdmin } from './outbox/admin.ts';
+import { Dispatcher } from './outbox/dispatcher.ts';
 import { ProjectionAdmin } from './projections/admin.ts';
 import { Checkpoints } from './projections/checkpoint.ts';
 import { Projector } from './projections/projector.ts';
+import { SagaAdmin } from './sagas/admin.ts';
+import { SagaRunner } from './sagas/runner.ts';
 import { defaultLogger, type Logger } from './support/logger.ts';
 
-export type ConsumerKind = 'projection';
+export type ConsumerKind = 'projection' | 'outbox' | 'saga';
 
 export interface BackendOptions {
   events: EventStore;
@@ -28,11 +37,15 @@ export interface BackendOptions {
   now?: () => number;
   /** Roughly how much memory the cache of folded state may take. */
   cacheBytes?: number;
+  /** Gives a destination its address or secret, and its AWS client's options. */
+  bind?: (destination: string) => Binding;
   /** Called when an operator's action has given a consumer new work. */
   wake?: (consumer: ConsumerKind) => Promise<void>;
 }
 
 export type Engine = ReturnType<typeof assemble>;
+
+const UNBOUND: Binding = { value: async () => undefined, clientConfig: () => ({}) };
 
 /** Wires up the parts that all callers of one backend share. */
 export function assemble(app: App, options: BackendOptions) {
@@ -44,15 +57,58 @@ export function assemble(app: App, options: BackendOptions) {
   const executor = new Executor(app, events, states, now);
   const bus = new CommandBus(app, executor, logger);
   const checkpoints = new Checkpoints(documents);
-  const projections = new ProjectionAdmin(app, events, checkpoints, waking('projection'));
+
+  const context = { buildId, logger, now };
+  const dispatch: Dispatch = (command) => bus.dispatch(command);
+  const roster = (kind: 'sagas' | 'destinations') =>
+    new Roster(kind, [...app[kind].keys()], events, documents, now);
+  const [sagaRoster, outboxRoster] = [roster('sagas'), roster('destinations')];
+  const bind = options.bind ?? (() => UNBOUND);
 
   const consumers: Record<ConsumerKind, Consumer[]> = {
     projection: [
       ...[...app.projections.values()].map(
-        (projection) => new Projector(projection, checkpoints, { buildId, logger, now }),
+        (projection) => new Projector(projection, checkpoints, context),
       ),
       new Snapshotter(app, states, snapshots, documents, logger),
     ],
+    outbox: [
+      outboxRoster,
+      ...[...app.destinations.values()].map(
+        (to) =>
+          new Dispatcher(
+            app,
+            to,
+            { events, documents, binding: bind(to.name) },
+            outboxRoster,
+            context,
+          ),
+      ),
+    ],
+    saga: [
+      sagaRoster,
+      ...[...app.sagas.values()].map(
+        (saga) => new SagaRunner(saga, documents, dispatch, sagaRoster, context),
+      ),
+    ],
   };
-  return { app, events, documents, states, executor, bus, checkpoints, projections, consumers };
+  const operations = {
+    projections: new ProjectionAdmin(app, events, checkpoints, waking('projection')),
+    outbox: new OutboxAdmin(app, events, documents, outboxRoster, waking('outbox')),
+    sagas: new SagaAdmin(app, events, documents, sagaRoster, waking('saga')),
+    inbox: new Inbox(app, documents, dispatch, context),
+  };
+  const feed = new Feed(events);
+  return {
+    app,
+    events,
+    documents,
+    feed,
+    states,
+    executor,
+    bus,
+    checkpoints,
+    consumers,
+    operations,
+  };
 }

@@ -16,8 +16,19 @@ export type { Query } from './documents/query.ts';
 export { type Aggregate, aggregate } from './domain/aggregate.ts';
 export { type App, app } from './domain/app.ts';
 export { type Category, category, type EventOf } from './domain/category.ts';
+export {
+  type CloudEvent,
+  type Destination,
+  destination,
+  type PublishContext,
+  type Publisher,
+  type PublishFailure,
+  route,
+} from './domain/destination.ts';
 export { type Handler, handler, type Transaction } from './domain/handler.ts';
+export { inbound } from './domain/inbound.ts';
 export { type Projection, projection } from './domain/projection.ts';
+export { type Saga, saga } from './domain/saga.ts';
 export type { BackendOptions } from './engine.ts';
 export {
   CommandRejectedError,
@@ -48,6 +59,7 @@ export type {
   WriteResult,
 } from './events/event-store.ts';
 export type { ProjectionStatus } from './projections/admin.ts';
+export type { SagaInfo } from './sagas/info.ts';
 export type { Session } from './session.ts';
 export type { Json } from './support/json.ts';
 export type { Logger } from './support/logger.ts';

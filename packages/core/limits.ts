@@ -13,6 +13,9 @@ export const limits = {
   /** Half of DynamoDB's 4 MB, because the answer repeats the events and Lambda caps it at 6 MB. */
   transactionBytes: 2_000_000,
   handlerResultBytes: 64_000,
+  messagesPerEvent: 100,
+  /** A saga's state and pending commands. The rest of a document is left for its history. */
+  sagaBytes: 280_000,
   documentBytes: 380_000,
   jsonDepth: 128,
   defaultPageSize: 100,

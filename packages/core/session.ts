@@ -1,5 +1,7 @@
 import { assertCaller, type Caller, tenantOf } from './caller.ts';
+import type { CommandSource } from './commands/middleware.ts';
 import { type AsOf, pastState, type VersionedState } from './commands/past-state.ts';
+import { Access } from './domain/access.ts';
 import { type Aggregate, streamIdOf } from './domain/aggregate.ts';
 import type { App } from './domain/app.ts';
 import type { CommandsOf, ViewsOf } from './domain/inference.ts';
@@ -24,13 +26,19 @@ export class Session<A extends App = App> {
   readonly log: Log;
   readonly #engine: Engine;
   readonly #caller: Caller;
+  readonly #source: CommandSource;
+  readonly #access: Access;
 
-  constructor(engine: Engine, { tenantId, userId }: Caller) {
+  /** @param caller Absent for the backend's own session, to which no access rule applies. */
+  constructor(engine: Engine, caller?: Caller) {
     this.#engine = engine;
-    this.#caller = { tenantId, userId };
+    this.#caller = { ...caller };
+    this.#source = caller ? 'caller' : 'backend';
+    this.#access = caller ? engine.app.access : new Access();
     assertCaller(this.#caller);
-    this.streams = new Streams(engine.events, engine.executor, this.#caller);
-    this.log = new Log(engine.events, tenantOf(this.#caller));
+    const mayRead = (streamId?: string) => this.#access.assertMayRead(this.#caller, streamId);
+    this.log = new Log(engine.feed, tenantOf(this.#caller), mayRead);
+    this.streams = new Streams(engine.events, engine.executor, this.#caller, this.log, mayRead);
   }
 
   async send<Type extends keyof CommandsOf<A> & string>(
@@ -39,13 +47,23 @@ export class Session<A extends App = App> {
     { metadata = {}, idempotencyKey, expectedVersion }: SendOptions = {},
   ): Promise<Part<CommandsOf<A>[Type], 'result'>> {
     const caller = { ...this.#caller };
-    const command = { type, input, caller, metadata, idempotencyKey, expectedVersion };
+    const command = {
+      type,
+      input,
+      source: this.#source,
+      caller,
+      metadata,
+      idempotencyKey,
+      expectedVersion,
+    };
     return (await this.#engine.bus.dispatch(command)) as Part<CommandsOf<A>[Type], 'result'>;
   }
 
   view<Name extends keyof ViewsOf<A> & string>(name: Name): View<ViewsOf<A>[Name]> {
     const { app, checkpoints, events } = this.#engine;
-    return new View(app.projection(name), checkpoints, events, tenantOf(this.#caller));
+    return new View(app.projection(name), checkpoints, events, tenantOf(this.#caller), (request) =>
+      this.#access.assertMayView(this.#caller, name, request),
+    );
   }
 
   /** An aggregate's state now, or as it was at a version or a time. */
@@ -57,6 +75,7 @@ export class Session<A extends App = App> {
     const { app, events, states } = this.#engine;
     const stream = { tenantId: tenantOf(this.#caller), streamId: streamIdOf(aggregate, id) };
     app.assertHas(aggregate);
+    await this.#access.assertMayRead(this.#caller, stream.streamId);
     if (asOf.version !== undefined || asOf.at !== undefined) {
       return (await pastState(events, aggregate, stream, asOf)) as VersionedState<State>;
     }

@@ -71,12 +71,13 @@ test('a batch writes each document once, an idle run nothing, and no query scans
     (await stores.requestsOf(action)).filter((name) => !/Get|Query/.test(name)).sort();
 
   // Two checkpoints, one plain document, and one with its index entry.
-  expect(await writes(() => backend.catchUp())).toEqual([
+  expect(await writes(() => backend.catchUp({ only: 'projection' }))).toEqual([
     'PutItem',
     'PutItem',
     'PutItem',
     'TransactWriteItems',
   ]);
+  await backend.catchUp();
   expect(await writes(() => backend.catchUp())).toEqual([]);
   expect(await writes(() => backend.view('balances').query({ order: '-balance' }))).toEqual([]);
   expect(await writes(() => backend.streams.list())).toEqual([]);

@@ -1,5 +1,5 @@
 import { InvalidInputError, type Json } from '../core/index.ts';
-import { parseJson } from './json-text.ts';
+import { parseJson } from '../core/support/json-text.ts';
 import type { HttpRequest } from './message.ts';
 
 /** Reads the body as JSON whatever its media type says, since `curl -d` calls it a form. */

@@ -1,7 +1,10 @@
 import { CreateQueueCommand, SQSClient } from '@aws-sdk/client-sqs';
 import * as api from '../../functions/api.ts';
+import * as inbound from '../../functions/inbound.ts';
 import type { Handler } from '../../functions/lambda.ts';
+import * as outbox from '../../functions/outbox.ts';
 import * as projection from '../../functions/projection.ts';
+import * as saga from '../../functions/saga.ts';
 import * as sequencer from '../../functions/sequencer.ts';
 import { createServices, type Services } from '../../functions/services.ts';
 import {
@@ -40,7 +43,10 @@ export interface LocalRuntime {
   stop(): Promise<void>;
 }
 
-const MODULES = { api, sequencer, projection } satisfies Record<FunctionName, unknown>;
+const MODULES = { api, sequencer, projection, outbox, saga, inbound } satisfies Record<
+  FunctionName,
+  unknown
+>;
 
 /** Runs the real Lambda handlers in this process, wired as functions/topology.ts says. */
 export async function startRuntime(options: RuntimeOptions): Promise<LocalRuntime> {

@@ -43,3 +43,17 @@ export function fakeClock(start = Date.parse('2030-01-01T00:00:00Z')) {
 export function range(count, from = 1) {
   return Array.from({ length: count }, (_, index) => from + index);
 }
+
+/** The same documents, with `before` run ahead of each write. */
+export function hooked({ events, documents }, before) {
+  const write = async (writes) => {
+    await before(writes[0]);
+    return documents.write(writes);
+  };
+  return {
+    events,
+    documents: new Proxy(documents, {
+      get: (target, name) => (name === 'write' ? write : target[name].bind(target)),
+    }),
+  };
+}

@@ -6,6 +6,7 @@ import { copy } from '../support/copy.ts';
 import type { Logger } from '../support/logger.ts';
 import type { AppendResult, Executor } from './executor.ts';
 import {
+  authorization,
   type Command,
   type CommandResult,
   chain,
@@ -27,15 +28,21 @@ export class CommandBus {
     const route = this.app.command(type);
     // Taken as sent: a schema's defaults and the app's middleware may differ on a repeat.
     const request = { command: type, input, expectedVersion };
-    const builtIn = [correlation, logging(this.logger), recovery, validation(route.input)];
+    const builtIn = [
+      correlation,
+      logging(this.logger),
+      recovery,
+      validation(route.input),
+      authorization(this.app.access),
+    ];
     const middleware = [...builtIn, ...(this.app.definition.middleware ?? [])];
     return chain(middleware, (final) => this.#execute(route, final, request))(command);
   }
 
   async #execute(route: CommandRoute, command: Command, request: unknown): Promise<CommandResult> {
-    const { input, expectedVersion, caller, metadata, idempotencyKey } = command;
+    const { input, expectedVersion, source, caller, metadata, idempotencyKey } = command;
     assertCaller(caller);
-    const job = { caller, metadata, idempotencyKey, request };
+    const job = { source, caller, metadata, idempotencyKey, request };
     if ('aggregate' in route) {
       const { aggregate, decider } = route;
       const { streams } = await this.executor.run({

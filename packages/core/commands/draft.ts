@@ -17,6 +17,7 @@ import {
   type StoredEvent,
 } from '../events/event.ts';
 import type { Commit, StreamKey } from '../events/event-store.ts';
+import { checkedMessages } from '../events/message.ts';
 import { checkedMetadata } from '../events/metadata.ts';
 import { limits } from '../limits.ts';
 import { assertId } from '../support/checks.ts';
@@ -41,6 +42,8 @@ export class Draft {
     stream: StreamKey,
     readonly base: StreamState,
     private readonly origin: Origin,
+    /** Absent in a test of an aggregate on its own, where any destination will do. */
+    private readonly destinations?: ReadonlyMap<string, unknown>,
   ) {
     // Clocks differ between processes, and "the state at a time" needs times in stream order.
     const timestamp = new Date(Math.max(origin.now, base.head.writtenAt)).toISOString();
@@ -111,6 +114,9 @@ export class Draft {
           ...checkedMetadata(event.metadata ?? {}, this.origin.caller, `${field}.metadata`),
         },
         ...schema,
+        ...(event.messages?.length && {
+          messages: checkedMessages(event.messages, this.destinations, `${field}.messages`),
+        }),
       };
     });
   }

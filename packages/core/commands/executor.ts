@@ -10,6 +10,7 @@ import { backOff } from '../support/backoff.ts';
 import { assertId } from '../support/checks.ts';
 import { assertFits, type Json, toJson } from '../support/json.ts';
 import { KeyedQueue } from '../support/keyed-queue.ts';
+import type { CommandSource } from './middleware.ts';
 import { Claim } from './receipts.ts';
 import type { StreamState } from './snapshots.ts';
 import type { StreamStates } from './stream-states.ts';
@@ -36,6 +37,7 @@ export interface Outcome {
 /** Anything that appends: an aggregate's command, a plain handler or a raw append. */
 export interface Job extends WriteOptions {
   caller: Caller;
+  source?: CommandSource;
   /** What a repeat must equal to get the first answer. */
   request: unknown;
   /** Jobs of one process for this stream wait for each other instead of colliding. */
@@ -46,6 +48,9 @@ export interface Job extends WriteOptions {
 /** With `backOff`, about two seconds of trying: well inside API Gateway's 30. */
 const MAX_ATTEMPTS = 20;
 const DEFAULT_IDEMPOTENCY_TTL_SECONDS = 24 * 3600;
+
+/** Outlasts SQS's longest retention of 14 days, and any outage that a saga could wake up from. */
+const OWN_IDEMPOTENCY_TTL_SECONDS = 30 * 24 * 3600;
 
 /** Runs the loop of load, decide and append. */
 export class Executor {
@@ -118,9 +123,19 @@ export class Executor {
     throw error;
   }
 
-  #claim({ caller, idempotencyKey, request }: Job): Claim | undefined {
+  #claim({ source, caller, idempotencyKey, request }: Job): Claim | undefined {
     if (idempotencyKey === undefined) return undefined;
     assertId('idempotencyKey', idempotencyKey);
+    // Streambed's own keys have a space of their own, where no caller can take one first.
+    if (source === 'saga' || source === 'inbound') {
+      return new Claim(
+        this.store,
+        tenantOf(caller),
+        `${source}:${idempotencyKey}`,
+        request,
+        OWN_IDEMPOTENCY_TTL_SECONDS,
+      );
+    }
     const ttl = this.app.definition.idempotencyTtlSeconds ?? DEFAULT_IDEMPOTENCY_TTL_SECONDS;
     return new Claim(this.store, tenantOf(caller), `caller:${idempotencyKey}`, request, ttl);
   }

@@ -1,14 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import type { Caller } from '../caller.ts';
+import type { Access } from '../domain/access.ts';
 import { describeError, StreambedError } from '../errors.ts';
 import type { Metadata } from '../events/event.ts';
 import type { Logger } from '../support/logger.ts';
 import { parse, type Schema } from '../support/schema.ts';
 import type { AppendResult, HandlerResult } from './executor.ts';
 
+/** Who sent a command: an outside caller, code that holds the backend, a saga or an inbound message. */
+export type CommandSource = 'caller' | 'backend' | 'saga' | 'inbound';
+
 export interface Command {
   type: string;
   input: unknown;
+  source: CommandSource;
   caller: Caller;
   /** Goes on every event that the command appends. */
   metadata: Metadata;
@@ -69,4 +74,12 @@ export const recovery: Middleware = async (command, next) => {
 
 export function validation(schema: Schema): Middleware {
   return (command, next) => next({ ...command, input: parse(schema, command.input) });
+}
+
+export function authorization(access: Access): Middleware {
+  return async (command, next) => {
+    if (command.source === 'caller')
+      await access.assertMaySend(command.caller, command.type, command.input);
+    return next(command);
+  };
 }

@@ -1,5 +1,6 @@
 import { tenantOf } from '../caller.ts';
-import type { Consumer, ReadBatch } from '../consumers/consumer.ts';
+import type { ReadBatch } from '../consumers/batch.ts';
+import type { Consumer } from '../consumers/consumer.ts';
 import { Collection } from '../documents/collection.ts';
 import type { DocumentStore } from '../documents/document-store.ts';
 import type { App } from '../domain/app.ts';

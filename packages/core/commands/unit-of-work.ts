@@ -117,7 +117,7 @@ export class UnitOfWork {
   async #load(stream: StreamKey, guess?: StreamState): Promise<Draft> {
     const assumed = this.fresh ? undefined : (this.states.cached(stream) ?? guess);
     const base = assumed ?? this.fresh?.get(stream.streamId) ?? (await this.states.read(stream));
-    const draft = new Draft(stream, base, this.origin);
+    const draft = new Draft(stream, base, this.origin, this.app.destinations);
     if (assumed) this.#assumed.add(draft);
     return draft;
   }

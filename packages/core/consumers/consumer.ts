@@ -1,66 +1,85 @@
-import { logEventsOf } from '../events/commit.ts';
-import type { LogEvent } from '../events/event.ts';
 import type { EventStore } from '../events/event-store.ts';
-import { jsonBytes } from '../support/json.ts';
-
-/** Whole commits from the log, shared by several consumers and therefore not to be mutated. */
-export interface Batch {
-  events: readonly LogEvent[];
-  /** True where the log held nothing more. */
-  drained: boolean;
-}
-
-export type ReadBatch = (after: number) => Promise<Batch>;
+import { Bell } from '../support/bell.ts';
+import type { Logger } from '../support/logger.ts';
+import { type ReadBatch, SharedReads } from './batch.ts';
 
 /** Reads the log from a checkpoint of its own. Any number of copies may run at once. */
 export interface Consumer {
-  /** Does a few seconds of work at most. Returns false where it found none. */
+  /** Does one batch of work. Returns false where it found none. */
   step(read: ReadBatch): Promise<boolean>;
+  /** As of its last idle step, when it will have work although the log stands still. */
+  readonly dueAt?: number;
 }
 
-/** Large enough to fold many events into each write, small enough to finish before a deadline. */
-const BATCH_EVENTS = 1000;
-const BATCH_BYTES = 4_000_000;
+export interface ConsumerContext {
+  buildId?: string;
+  logger: Logger;
+  now: () => number;
+}
+
+export interface AdminContext {
+  now: () => number;
+  /** Tells the consumer that an operator has given it work. */
+  wake: () => Promise<void>;
+}
+
+export interface CatchUpResult {
+  /** False where the signal fired first. */
+  done: boolean;
+  /** When the next timer, retry or scheduled message falls due, in milliseconds since 1970. */
+  dueAt?: number;
+}
+
+/** After this long, a step starts nothing new, so that it ends before its function's deadline. */
+const STEP_BUDGET_MS = 10_000;
+
+/** How often an idle consumer looks at the log while a slow one keeps the run alive. */
+const IDLE_POLL_MS = 250;
+
+export function stepBudget(): () => boolean {
+  const end = performance.now() + STEP_BUDGET_MS;
+  return () => performance.now() < end;
+}
 
 /**
- * Steps all consumers in rounds until none finds work, and then returns true, or until `signal`
- * fires. One that fails sits out while the others go on, and its error is thrown at the end.
+ * Steps each consumer at its own pace until all are idle or `signal` fires. One that fails sits out
+ * while the others go on, and its error is thrown at the end.
  */
 export async function runConsumers(
   store: EventStore,
   consumers: readonly Consumer[],
   signal?: AbortSignal,
-): Promise<boolean> {
-  const failures = new Map<Consumer, unknown>();
-  let busy = true;
-  while (busy && !signal?.aborted) {
-    const read = sharedReader(store);
-    const step = (consumer: Consumer) =>
-      consumer.step(read).catch((error: unknown) => void failures.set(consumer, error));
-    const healthy = consumers.filter((consumer) => !failures.has(consumer));
-    busy = (await Promise.all(healthy.map(step))).includes(true);
-  }
-  for (const error of failures.values()) throw error;
-  return !busy;
-}
+): Promise<CatchUpResult> {
+  const reads = new SharedReads(store);
+  const failures: unknown[] = [];
+  const working = new Set(consumers);
+  const allIdle = new Bell();
+  const rest = (consumer: Consumer) =>
+    working.delete(consumer) && working.size === 0 && allIdle.ring();
+  let done = true;
 
-/** Consumers that keep pace ask for the same position, and so cost one read between them. */
-function sharedReader(store: EventStore): ReadBatch {
-  const batches = new Map<number, Promise<Batch>>();
-  return (after) => {
-    const batch = batches.get(after) ?? readBatch(store, after);
-    batches.set(after, batch);
-    return batch;
+  const run = async (consumer: Consumer) => {
+    while (!signal?.aborted) {
+      working.add(consumer);
+      if (await consumer.step(reads.reader())) continue;
+      rest(consumer);
+      if (working.size > 0) await allIdle.rungOr(IDLE_POLL_MS);
+      if (working.size === 0) return;
+    }
+    done = false;
   };
+  await Promise.all(
+    consumers.map((consumer) =>
+      run(consumer)
+        .catch((error) => failures.push(error))
+        .finally(() => rest(consumer)),
+    ),
+  );
+  if (failures.length > 0) throw failures[0];
+  return { done, dueAt: earliest(consumers.map(({ dueAt }) => dueAt)) };
 }
 
-async function readBatch(store: EventStore, after: number): Promise<Batch> {
-  const events: LogEvent[] = [];
-  let bytes = 0;
-  for await (const commit of store.log(after)) {
-    events.push(...logEventsOf(commit).filter(({ position }) => position > after));
-    bytes += jsonBytes(commit);
-    if (events.length >= BATCH_EVENTS || bytes >= BATCH_BYTES) return { events, drained: false };
-  }
-  return { events, drained: true };
+export function earliest(times: readonly (number | undefined)[]): number | undefined {
+  const known = times.filter((time) => time !== undefined);
+  return known.length > 0 ? Math.min(...known) : undefined;
 }

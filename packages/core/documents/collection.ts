@@ -21,22 +21,31 @@ export interface PutOptions extends Condition {
   expiresAt?: number;
 }
 
+export interface CollectionOptions<Data> {
+  tenantId?: string;
+  indexes?: readonly Index[];
+  /** When a document expires, unless its put says so. */
+  expiry?(data: Data): number | undefined;
+}
+
 /** DynamoDB takes 100 actions, and a document can move one entry out and one in for each index. */
 const TRANSACTION_WEIGHT = 100;
 
 /** One tenant's documents of one kind. */
 export class Collection<Data = JsonObject> {
   readonly #scope: Scope;
+  readonly #expiry: CollectionOptions<Data>['expiry'];
 
   constructor(
     private readonly store: DocumentStore,
     name: string,
-    { indexes = [], tenantId = NO_TENANT }: { indexes?: readonly Index[]; tenantId?: string } = {},
+    { indexes = [], tenantId = NO_TENANT, expiry }: CollectionOptions<Data> = {},
   ) {
     assertName('collection', name, /^[A-Za-z][\w.:-]{0,99}$/);
     assertIndexes(name, indexes);
     if (tenantId !== NO_TENANT) assertId('tenantId', tenantId, limits.tenantIdBytes);
     this.#scope = { collection: name, tenantId, indexes };
+    this.#expiry = expiry;
   }
 
   async get(id: string): Promise<StoredDocument<Data> | undefined> {
@@ -85,7 +94,7 @@ export class Collection<Data = JsonObject> {
 
   /** A checked put, for `transact`. */
   toPut(id: string, data: Data, options: PutOptions = {}): DocumentWrite {
-    const { version, expiresAt, ...condition } = options;
+    const { version, expiresAt = this.#expiry?.(data), ...condition } = options;
     if (version !== undefined) assertInteger('version', version, 1);
     if (expiresAt !== undefined) assertInteger('expiresAt', expiresAt, 0);
     const put = { data: data === null ? null : toDocument(data), version, expiresAt };

@@ -2,6 +2,7 @@ import { InvalidInputError, StreambedError } from '../errors.ts';
 import { limits } from '../limits.ts';
 import { DIGEST_LENGTH, digest } from '../support/digest.ts';
 import { isPlainObject, type JsonObject } from '../support/json.ts';
+import type { Paging } from '../support/page.ts';
 import type { FieldType, FieldValue, Index, QueryPlan, Range } from './document-store.ts';
 
 type Field<Data> = keyof Data & string;
@@ -11,13 +12,10 @@ export type Filter<Data = JsonObject> = {
   [F in Field<Data>]?: Data[F] | null | Bounds<Data[F]>;
 };
 
-export interface Query<Data = JsonObject> {
+export interface Query<Data = JsonObject> extends Paging {
   where?: Filter<Data>;
   /** A field, with a leading `-` for descending order. */
   order?: Field<Data> | `-${Field<Data>}`;
-  limit?: number;
-  /** The `next` of the page before. */
-  next?: string;
 }
 
 export const RANGE_OPERATORS = ['gt', 'gte', 'lt', 'lte'] as const;

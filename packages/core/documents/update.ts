@@ -11,20 +11,29 @@ const MAX_ATTEMPTS = 20;
  *
  * @param known The document as last read, which saves the first read.
  */
-export async function updateDocument<Data>(
+export function updateDocument<Data>(
   collection: Collection<Data>,
   id: string,
   change: (stored: Data | undefined) => Data | undefined,
   known?: StoredDocument<Data>,
 ): Promise<StoredDocument<Data> | undefined> {
-  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
+  return retryingConflicts(id, async (attempt) => {
     const stored = attempt === 0 && known ? known : await collection.get(id);
     const data = change(stored?.data);
     if (data === undefined) return undefined;
     const ifVersion = stored?.version ?? 0;
+    await collection.put(id, data, { ifVersion });
+    return { id, data, version: ifVersion + 1 };
+  });
+}
+
+export async function retryingConflicts<Result>(
+  id: string,
+  write: (attempt: number) => Promise<Result>,
+): Promise<Result> {
+  for (let attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
     try {
-      await collection.put(id, data, { ifVersion });
-      return { id, data, version: ifVersion + 1 };
+      return await write(attempt);
     } catch (error) {
       if (!hasCode(error, 'document_conflict')) throw error;
     }

@@ -1,19 +1,35 @@
 import type { Middleware } from '../commands/middleware.ts';
 import { StreambedError } from '../errors.ts';
-import { parseStreamId } from '../events/event.ts';
+import { parseStreamId, type RecordedEvent } from '../events/event.ts';
+import { assertName } from '../support/checks.ts';
 import type { Schema } from '../support/schema.ts';
+import { Access, type AccessRules } from './access.ts';
 import type { Aggregate, Decider } from './aggregate.ts';
 import type { Category } from './category.ts';
+import type { Destination, Route } from './destination.ts';
 import type { Handler } from './handler.ts';
+import type { Inbound } from './inbound.ts';
 import type { Projection } from './projection.ts';
+import type { Saga } from './saga.ts';
 
-export interface AppDefinition {
-  aggregates?: readonly Aggregate[];
-  handlers?: readonly Handler[];
-  projections?: readonly Projection[];
-  /** Categories whose appends are validated. Those that a projection reads need no mention. */
+export interface AppDefinition<
+  A extends Aggregate = Aggregate,
+  H extends Handler = Handler,
+  P extends Projection = Projection,
+> {
+  aggregates?: readonly A[];
+  handlers?: readonly H[];
+  projections?: readonly P[];
+  sagas?: readonly Saga[];
+  routes?: readonly Route[];
+  inbound?: readonly Inbound[];
+  /** For messages that are appended with events. Those that a route names need no mention. */
+  destinations?: readonly Destination[];
+  /** Categories whose appends are validated. Those that another part reads need no mention. */
   categories?: readonly Category[];
-  /** Runs around every command, first to last, after the input has been validated. */
+  /** The `source` of published messages, which EventBridge rules match on. */
+  source?: string;
+  /** Runs around every command, first to last, after validation and authorisation. */
   middleware?: readonly Middleware[];
   /** How long an idempotency key is remembered. The default of a day outlasts clients' retries. */
   idempotencyTtlSeconds?: number;
@@ -30,25 +46,47 @@ export class App<Definition extends AppDefinition = AppDefinition> {
   readonly categories = new Map<string, Category>();
   readonly commands = new Map<string, CommandRoute>();
   readonly projections = new Map<string, Projection>();
+  readonly sagas = new Map<string, Saga>();
+  readonly destinations = new Map<string, Destination>();
+  readonly inbound = new Map<string, Inbound>();
+  readonly source: string;
+  readonly #routes = new Map<string, Route>();
 
-  constructor(readonly definition: Definition) {
+  constructor(
+    readonly definition: Definition,
+    readonly access = new Access(),
+  ) {
     const { aggregates = [], handlers = [], projections = [], categories = [] } = definition;
-    for (const aggregate of aggregates) {
-      register(this.aggregates, 'aggregate', aggregate.name, aggregate);
-      for (const [type, decider] of Object.entries(aggregate.commands)) {
-        register(this.commands, 'command', type, { input: decider.input, aggregate, decider });
-      }
-    }
-    for (const handler of handlers) {
-      register(this.commands, 'command', handler.type, { input: handler.input, handler });
-    }
-    for (const each of projections) register(this.projections, 'projection', each.name, each);
+    const {
+      sagas = [],
+      inbound = [],
+      routes = [],
+      destinations = [],
+      source = 'streambed',
+    } = definition;
+    // A URI reference, as CloudEvents asks; EventBridge keeps "aws." for itself.
+    assertName('source', source, /^(?!aws\.)[\w./:-]{1,256}$/);
+    this.source = source;
 
-    const sources = projections.flatMap(({ from }) => from);
-    for (const source of new Set([...aggregates, ...categories, ...sources])) {
-      register(this.categories, 'category', source.name, source);
-      if ('commands' in source) this.assertHas(source);
+    this.#registerCommands(aggregates, handlers);
+    for (const each of projections) register(this.projections, 'projection', each.name, each);
+    for (const each of sagas) register(this.sagas, 'saga', each.name, each);
+    for (const each of inbound) register(this.inbound, 'inbound', each.name, each);
+    this.#registerRoutes(routes, destinations);
+
+    const read = [...projections, ...sagas, ...routes].flatMap(({ from }) => from);
+    for (const each of new Set([...aggregates, ...categories, ...read])) {
+      if ('commands' in each) this.assertHas(each);
+      register(this.categories, 'category', each.name, each);
     }
+    for (const target of [...sagas, ...inbound].flatMap(({ to }) => to)) {
+      if ('commands' in target) this.assertHas(target);
+      else if (!handlers.includes(target))
+        throw new TypeError(`${target.type} is missing from the app's handlers`);
+    }
+    // A rule under a misspelt name would leave the real one open.
+    for (const type of Object.keys(access.commands)) this.command(type);
+    for (const name of Object.keys(access.views)) this.projection(name);
   }
 
   assertHas(aggregate: Category): void {
@@ -75,12 +113,52 @@ export class App<Definition extends AppDefinition = AppDefinition> {
   categoryOf(streamId: string): Category | undefined {
     return this.categories.get(parseStreamId(streamId).category);
   }
+
+  routeOf(destination: string, { streamId, type }: RecordedEvent): Route | undefined {
+    return this.#routes.get(routeName(parseStreamId(streamId).category, type, destination));
+  }
+
+  #registerCommands(aggregates: readonly Aggregate[], handlers: readonly Handler[]): void {
+    for (const aggregate of aggregates) {
+      register(this.aggregates, 'aggregate', aggregate.name, aggregate);
+      for (const [type, decider] of Object.entries(aggregate.commands)) {
+        register(this.commands, 'command', type, { input: decider.input, aggregate, decider });
+      }
+    }
+    for (const handler of handlers) {
+      register(this.commands, 'command', handler.type, { input: handler.input, handler });
+    }
+  }
+
+  #registerRoutes(routes: readonly Route[], destinations: readonly Destination[]): void {
+    for (const each of new Set([...destinations, ...routes.map(({ to }) => to)])) {
+      register(this.destinations, 'destination', each.name, each);
+    }
+    for (const route of routes) {
+      for (const { name, events } of route.from) {
+        for (const type of route.types.filter((type) => Object.hasOwn(events, type))) {
+          register(this.#routes, 'route', routeName(name, type, route.to.name), route);
+        }
+      }
+    }
+  }
 }
 
-export function app<const Definition extends AppDefinition>(
-  definition: Definition,
-): App<Definition> {
-  return new App(definition);
+export function app<
+  A extends Aggregate = never,
+  H extends Handler = never,
+  P extends Projection = never,
+>({
+  authorize,
+  ...definition
+}: AppDefinition<A, H, P> & { authorize?: NoInfer<AccessRules<A | H, P>> }): App<
+  AppDefinition<A, H, P>
+> {
+  return new App(definition, new Access(authorize));
+}
+
+function routeName(category: string, type: string, destination: string): string {
+  return `${category}.${type} to ${destination}`;
 }
 
 function register<Part>(parts: Map<string, Part>, kind: string, name: string, part: Part): void {

@@ -1,5 +1,5 @@
 import { InvalidInputError, StreambedError } from '../errors.ts';
-import type { NewEvent, RecordedEvent } from '../events/event.ts';
+import { type NewEvent, parseStreamId, type RecordedEvent } from '../events/event.ts';
 import { assertId, assertName } from '../support/checks.ts';
 import { copy } from '../support/copy.ts';
 import type { Json } from '../support/json.ts';
@@ -46,6 +46,15 @@ export function category<Events extends Schemas>(
     if (!Object.hasOwn(events, type)) throw new TypeError(`${name} upcasts the unknown ${type}`);
   }
   return { name, events, upcast };
+}
+
+/** The category, among those given, that declares a stored event. */
+export function sourceOf(
+  sources: readonly Category[],
+  { streamId, type }: RecordedEvent,
+): Category | undefined {
+  const { category } = parseStreamId(streamId);
+  return sources.find(({ name, events }) => name === category && Object.hasOwn(events, type));
 }
 
 /** Checks a new event against its schema, and notes which version of the schema that was. */

@@ -6,11 +6,9 @@ import type { App } from './app.ts';
 import type { Handler } from './handler.ts';
 import type { Projection } from './projection.ts';
 
-type PartsOf<A extends App, Kind extends string> = A['definition'] extends {
-  [K in Kind]: readonly (infer Part)[];
-}
-  ? Part
-  : never;
+type PartsOf<A extends App, Kind extends 'aggregates' | 'handlers' | 'projections'> = NonNullable<
+  A['definition'][Kind]
+>[number];
 
 /** The commands of an aggregate or a plain handler, as a union of `{ type, input, result }`. */
 export type CommandOf<Part> =
@@ -25,6 +23,13 @@ export type CommandOf<Part> =
     : Part extends Handler<infer Type, infer In, infer Result>
       ? { type: Type; input: Input<In>; result: HandlerResult<Result> }
       : never;
+
+/** A command for one of the given aggregates or plain handlers. */
+export type CommandTo<Target> = WithoutResult<CommandOf<Target>>;
+
+type WithoutResult<Command> = Command extends { type: infer Type; input: infer In }
+  ? { type: Type; input: In }
+  : never;
 
 /** An app's commands by type. Where the app's own type is not known, any name will do. */
 export type CommandsOf<A extends App> = App extends A

@@ -5,6 +5,8 @@ export interface Metadata {
   correlationId?: string;
   /** The id of the event or message that directly caused this one. */
   causationId?: string;
+  /** How many commands of sagas and inbound messages have led up to this event. */
+  causationDepth?: number;
   userId?: string;
   /** Always the tenant of the caller who wrote the event. */
   tenantId?: string;
@@ -15,6 +17,25 @@ export interface NewEvent<Type extends string = string, Data = unknown> {
   type: Type;
   data: Data;
   metadata?: Metadata;
+  /** Stored with the event, and published by the outbox. */
+  messages?: readonly OutgoingMessage[];
+}
+
+export interface OutgoingMessage {
+  /** The name of one of the app's destinations. */
+  destination: string;
+  type: string;
+  data: unknown;
+  /** Holds the message back until then, and takes it out of its stream's order. */
+  deliverAt?: Date;
+}
+
+export interface StoredMessage {
+  destination: string;
+  type: string;
+  data: Json;
+  /** ISO 8601 in UTC. */
+  deliverAt?: string;
 }
 
 /** An event as a commit holds it. */
@@ -25,6 +46,7 @@ export interface StoredEvent<Type extends string = string, Data = Json> {
   metadata: Metadata;
   /** Which shape of its type `data` has. Absent means 1. */
   schemaVersion?: number;
+  messages?: StoredMessage[];
 }
 
 /** An event read from its stream. It has no position: the log assigns that a moment later. */

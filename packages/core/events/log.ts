@@ -1,8 +1,14 @@
+import { tenantOf } from '../caller.ts';
 import { assertInteger } from '../support/checks.ts';
+import { copy } from '../support/copy.ts';
 import { PageBuilder } from '../support/page.ts';
-import { logEventsOf } from './commit.ts';
 import { type LogEvent, parseStreamId } from './event.ts';
-import type { EventStore } from './event-store.ts';
+import type { Feed } from './feed.ts';
+import {
+  DEFAULT_POLL_INTERVAL_MS,
+  type SubscriptionOptions,
+  subscription,
+} from './subscription.ts';
 
 export interface LogFilter {
   /** One name, or any of several. */
@@ -14,6 +20,8 @@ export interface LogFilter {
 export interface LogQuery extends LogFilter {
   after?: number;
   limit?: number;
+  /** Where nothing matches yet, how long to wait for an event that does. */
+  waitMs?: number;
 }
 
 export interface LogPage {
@@ -27,32 +35,71 @@ export interface LogPage {
 /** A filter that matches little must not turn one request into a read of the whole log. */
 const EVENTS_EXAMINED_PER_READ = 10_000;
 
+/** Node fires a longer timer at once. */
+const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** The part of the log that one tenant can see. Positions are shared by all tenants. */
 export class Log {
   constructor(
-    private readonly store: EventStore,
+    private readonly feed: Feed,
     private readonly tenantId: string,
+    private readonly authorize: (streamId?: string) => Promise<void> = async () => {},
   ) {}
 
-  async read({ after = 0, limit, ...filter }: LogQuery = {}): Promise<LogPage> {
+  async read({ after = 0, limit, waitMs = 0, ...filter }: LogQuery = {}): Promise<LogPage> {
     assertInteger('after', after, 0);
-    const page = new PageBuilder<LogEvent>(limit);
-    let position = after;
-    for await (const commit of this.store.log(after)) {
-      for (const event of logEventsOf(commit)) {
-        if (event.position <= after) continue;
-        const wanted = commit.tenantId === this.tenantId && matches(event, filter);
-        if (position - after >= EVENTS_EXAMINED_PER_READ || (wanted && !page.add(event))) {
-          return { events: page.items, position, next: position };
-        }
-        position = event.position;
-      }
+    assertInteger('waitMs', waitMs, 0, MAX_TIMER_MS);
+    await this.authorize(filter.streamId);
+    const signal = waitMs > 0 ? AbortSignal.timeout(waitMs) : AbortSignal.abort();
+    let page = await this.#page(this.feed.stored(after), after, limit, filter);
+    while (page.events.length === 0 && !page.next && !signal.aborted) {
+      const events = await this.feed.next(page.position, DEFAULT_POLL_INTERVAL_MS, signal);
+      page = await this.#page(events, page.position, limit, filter);
     }
-    return { events: page.items, position };
+    return page;
+  }
+
+  /** Every matching event behind position `after`, from history and then live. */
+  subscribe({
+    after = 0,
+    category,
+    type,
+    streamId,
+    ...options
+  }: LogFilter & SubscriptionOptions & { after?: number } = {}): AsyncIterableIterator<LogEvent> {
+    assertInteger('after', after, 0);
+    let position = after;
+    let authorized: Promise<void> | undefined;
+    return subscription(options, async (limit, pollIntervalMs) => {
+      authorized ??= this.authorize(streamId);
+      await authorized;
+      const events = await this.feed.next(position, pollIntervalMs, options.signal);
+      const page = await this.#page(events, position, limit, { category, type, streamId });
+      position = page.position;
+      return page.events;
+    });
   }
 
   lastPosition(): Promise<number> {
-    return this.store.lastPosition();
+    return this.feed.store.lastPosition();
+  }
+
+  async #page(
+    events: Iterable<LogEvent> | AsyncIterable<LogEvent>,
+    after: number,
+    limit: number | undefined,
+    filter: LogFilter,
+  ): Promise<LogPage> {
+    const page = new PageBuilder<LogEvent>(limit);
+    let position = after;
+    for await (const event of events) {
+      const wanted = tenantOf(event.metadata) === this.tenantId && matches(event, filter);
+      if (position - after >= EVENTS_EXAMINED_PER_READ || (wanted && !page.add(copy(event)))) {
+        return { events: page.items, position, next: position };
+      }
+      position = event.position;
+    }
+    return { events: page.items, position };
   }
 }
 
@@ -64,7 +111,7 @@ function matches(event: LogEvent, { category, type, streamId }: LogFilter): bool
   );
 }
 
-function admits(wanted: string | readonly string[] | undefined, actual: string): boolean {
+export function admits(wanted: string | readonly string[] | undefined, actual: string): boolean {
   if (wanted === undefined) return true;
   return typeof wanted === 'string' ? wanted === actual : wanted.includes(actual);
 }

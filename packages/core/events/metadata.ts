@@ -1,7 +1,7 @@
 import type { Caller } from '../caller.ts';
 import { InvalidInputError } from '../errors.ts';
 import { limits } from '../limits.ts';
-import { assertId } from '../support/checks.ts';
+import { assertId, assertInteger } from '../support/checks.ts';
 import { isPlainObject, toJson } from '../support/json.ts';
 import type { Metadata } from './event.ts';
 
@@ -12,6 +12,8 @@ export function checkedMetadata(given: unknown, caller: Caller, field: string): 
   for (const name of ['correlationId', 'causationId', 'userId'] as const) {
     if (name in metadata) assertId(`${field}.${name}`, metadata[name], limits.metadataIdBytes);
   }
+  if ('causationDepth' in metadata)
+    assertInteger(`${field}.causationDepth`, metadata.causationDepth, 0);
   const { tenantId, userId = metadata.userId } = caller;
   for (const [name, actual] of Object.entries({ userId, tenantId })) {
     if (name in metadata && metadata[name] !== actual) {

@@ -1,12 +1,20 @@
 import { type Caller, tenantOf } from '../caller.ts';
 import type { AppendResult, Executor } from '../commands/executor.ts';
-import { InvalidInputError, StreamNotFoundError } from '../errors.ts';
+import { hasCode, InvalidInputError, StreamNotFoundError } from '../errors.ts';
 import { assertId, assertInteger, pageSize } from '../support/checks.ts';
 import { type Page, PageBuilder } from '../support/page.ts';
 import { eventsOf, lastVersion } from './commit.ts';
-import { type Metadata, type NewEvent, parseStreamId, type RecordedEvent } from './event.ts';
+import {
+  type LogEvent,
+  type Metadata,
+  type NewEvent,
+  parseStreamId,
+  type RecordedEvent,
+} from './event.ts';
 import type { Commit, EventStore, StreamKey, StreamSummary } from './event-store.ts';
 import { history } from './history.ts';
+import { admits, type Log, type LogFilter } from './log.ts';
+import { type SubscriptionOptions, subscription } from './subscription.ts';
 
 export interface StreamAppend {
   streamId: string;
@@ -46,6 +54,8 @@ export class Streams {
     private readonly store: EventStore,
     private readonly executor: Executor,
     private readonly caller: Caller,
+    private readonly log: Log,
+    private readonly authorize: (streamId?: string) => Promise<void>,
   ) {}
 
   /** Appends all of the events or none, to a stream that no aggregate owns. */
@@ -84,7 +94,7 @@ export class Streams {
   ): Promise<StreamPage> {
     assertInteger('after', after, 0);
     const page = new PageBuilder<RecordedEvent>(limit);
-    const stream = this.#key(streamId);
+    const stream = await this.#readable(streamId);
     const first = await this.#commitAt(stream, after + 1);
     const add = (commit: Commit) =>
       eventsOf(commit).every((event) => event.version <= after || page.add(event));
@@ -104,8 +114,44 @@ export class Streams {
     return { streamId, version, events, next: events.at(-1)?.version };
   }
 
+  /** The events of one stream behind version `after`, from history and then live. It need not exist yet. */
+  subscribe(
+    streamId: string,
+    {
+      after = 0,
+      type,
+      ...options
+    }: SubscriptionOptions & Pick<LogFilter, 'type'> & { after?: number } = {},
+  ): AsyncIterableIterator<RecordedEvent> {
+    assertId('streamId', streamId);
+    assertInteger('after', after, 0);
+    let version = after;
+    let position: number | undefined;
+    let live: AsyncIterator<LogEvent> | undefined;
+
+    const fetch = async (limit: number): Promise<RecordedEvent[]> => {
+      if (live) {
+        const { value } = await live.next();
+        if (!value) return [];
+        const { position: _, ...event } = value;
+        return event.version > version ? [event] : [];
+      }
+      // Taken first: whatever the log holds by now, the read of the stream is sure to find.
+      position ??= await this.log.lastPosition();
+      const page = await this.load(streamId, { after: version, limit }).catch((error) => {
+        if (!hasCode(error, 'stream_not_found')) throw error;
+      });
+      version = page?.events.at(-1)?.version ?? version;
+      if (!page?.next) live = this.log.subscribe({ ...options, streamId, after: position });
+      return page?.events ?? [];
+    };
+    return subscription(options, async (limit) =>
+      (await fetch(limit)).filter((event) => admits(type, event.type)),
+    );
+  }
+
   async info(streamId: string): Promise<StreamInfo> {
-    const stream = this.#key(streamId);
+    const stream = await this.#readable(streamId);
     const [first, last] = await Promise.all([this.#commitAt(stream, 1), this.#commitAt(stream)]);
     return {
       streamId,
@@ -123,6 +169,7 @@ export class Streams {
     const { prefix = '', after } = query;
     if (prefix !== '') assertId('prefix', prefix);
     if (after !== undefined) assertId('after', after);
+    await this.authorize();
     const limit = pageSize(query.limit);
     const range = { prefix, after, limit: limit + 1 };
     const found = await this.store.catalogue(tenantOf(this.caller), range);
@@ -130,8 +177,9 @@ export class Streams {
     return found.length > limit ? { items, next: items.at(-1)?.streamId } : { items };
   }
 
-  #key(streamId: string): StreamKey {
+  async #readable(streamId: string): Promise<StreamKey> {
     assertId('streamId', streamId);
+    await this.authorize(streamId);
     return { tenantId: tenantOf(this.caller), streamId };
   }
 

@@ -1,3 +1,4 @@
+import type { AdminContext } from '../consumers/consumer.ts';
 import type { App } from '../domain/app.ts';
 import type { Projection } from '../domain/projection.ts';
 import { StreambedError } from '../errors.ts';
@@ -25,7 +26,7 @@ export class ProjectionAdmin {
     private readonly app: App,
     private readonly events: EventStore,
     private readonly checkpoints: Checkpoints,
-    private readonly context: { now: () => number; wake: () => Promise<void> },
+    private readonly context: AdminContext,
   ) {}
 
   list(): Promise<ProjectionStatus[]> {

@@ -1,7 +1,7 @@
 import { tenantOf } from '../caller.ts';
 import { toDocument } from '../documents/collection.ts';
 import type { StoredDocument } from '../documents/document-store.ts';
-import { own, upcast } from '../domain/category.ts';
+import { own, sourceOf, upcast } from '../domain/category.ts';
 import type { Projection } from '../domain/projection.ts';
 import { type LogEvent, parseStreamId } from '../events/event.ts';
 import { limits } from '../limits.ts';
@@ -39,10 +39,9 @@ export function assign(
 ): { assignments: Assignment[]; failure?: Failure } {
   const byKey = new Map<string, Assignment>();
   for (const stored of events) {
-    const { category, id: aggregateId } = parseStreamId(stored.streamId);
-    const source = projection.from.find(({ name }) => name === category);
-    if (!source || !own(source.events, stored.type) || !own(projection.evolve, stored.type))
-      continue;
+    const source = sourceOf(projection.from, stored);
+    if (!source || !own(projection.evolve, stored.type)) continue;
+    const { id: aggregateId } = parseStreamId(stored.streamId);
     try {
       const event = upcast(source, stored);
       const ids = new Set([projection.id ? (projection.id(event) ?? []) : aggregateId].flat());

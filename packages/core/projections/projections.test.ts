@@ -9,7 +9,7 @@ import {
   bank,
   totals,
 } from '../../../test/support/bank.ts';
-import { backendOn, fakeClock, range, STORES } from '../../../test/support/stores.ts';
+import { backendOn, fakeClock, hooked, range, STORES } from '../../../test/support/stores.ts';
 
 const withViews = (...projections) => app({ aggregates: [account], projections });
 const changed = (changes) =>
@@ -18,20 +18,6 @@ const contents = async (backend, name = 'balances') =>
   Object.fromEntries(
     (await backend.view(name).query()).items.map(({ id, ...rest }) => [id, Object.values(rest)[0]]),
   );
-
-/** The same documents, with `before` run ahead of each write. */
-function hooked({ events, documents }, before) {
-  const write = async (writes) => {
-    await before(writes[0]);
-    return documents.write(writes);
-  };
-  return {
-    events,
-    documents: new Proxy(documents, {
-      get: (target, name) => (name === 'write' ? write : target[name].bind(target)),
-    }),
-  };
-}
 
 describe.each(STORES)('on %s', (_name, open) => {
   async function withHistory() {
@@ -247,12 +233,13 @@ describe('rebuilding', () => {
   }
 
   /** Runs one round, as a function does that is close to its deadline. */
-  function oneRound(stores, application) {
+  async function oneRound(stores, application) {
     const deadline = new AbortController();
-    return backendOn(
+    const { done } = await backendOn(
       hooked(stores, () => deadline.abort()),
       application,
-    ).catchUp({ signal: deadline.signal });
+    ).catchUp({ only: 'projection', signal: deadline.signal });
+    return done;
   }
 
   test('serves and updates the old view until the new one has caught up', async () => {

@@ -1,9 +1,10 @@
-import type { Consumer, ReadBatch } from '../consumers/consumer.ts';
+import type { ReadBatch } from '../consumers/batch.ts';
+import type { Consumer, ConsumerContext } from '../consumers/consumer.ts';
 import type { StoredDocument } from '../documents/document-store.ts';
 import type { Projection } from '../domain/projection.ts';
 import { describeError, hasCode } from '../errors.ts';
 import type { LogEvent } from '../events/event.ts';
-import type { Logger } from '../support/logger.ts';
+
 import { inParallel } from '../support/parallel.ts';
 import {
   type Checkpoint,
@@ -28,7 +29,7 @@ export class Projector implements Consumer {
   constructor(
     private readonly projection: Projection,
     private readonly checkpoints: Checkpoints,
-    private readonly context: { buildId?: string; logger: Logger; now: () => number },
+    private readonly context: ConsumerContext,
   ) {}
 
   async step(read: ReadBatch): Promise<boolean> {

@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Collection } from '../documents/collection.ts';
 import { type Filter, planQuery, type Query } from '../documents/query.ts';
+import type { ViewRequest } from '../domain/access.ts';
 import type { Projection } from '../domain/projection.ts';
 import { hasCode, StreambedError } from '../errors.ts';
 import { lastVersion } from '../events/commit.ts';
 import type { EventStore, StreamKey, StreamSummary } from '../events/event-store.ts';
+import { Feed } from '../events/feed.ts';
 import { Log } from '../events/log.ts';
 import { assertId, assertInteger } from '../support/checks.ts';
 import type { JsonObject } from '../support/json.ts';
@@ -28,9 +30,11 @@ export class View<Doc = JsonObject> {
     private readonly checkpoints: Checkpoints,
     private readonly events: EventStore,
     private readonly tenantId: string,
+    private readonly authorize: (request: ViewRequest<unknown>) => Promise<void>,
   ) {}
 
   async get(id: string, freshness: Freshness = {}): Promise<Doc | undefined> {
+    await this.authorize({ id });
     const found = await this.#read(freshness, {}, (documents) => documents.get(id));
     return (found?.data ?? undefined) as Doc | undefined;
   }
@@ -38,11 +42,16 @@ export class View<Doc = JsonObject> {
   /** Each item is a document with its `id` added, unless it has a field of that name. */
   async query(query: Query<Doc> & Freshness = {}): Promise<Page<{ id: string } & Doc>> {
     const untyped = query as Query;
+    await this.authorize({ where: query.where ?? {} });
     const page = await this.#read(query, untyped, (documents) => documents.query(untyped));
     return { ...page, items: page.items.map(({ id, data }) => ({ id, ...(data as Doc) })) };
   }
 
-  count({ where, ...freshness }: { where?: Filter<Doc> } & Freshness = {}): Promise<number> {
+  async count({
+    where = {},
+    ...freshness
+  }: { where?: Filter<Doc> } & Freshness = {}): Promise<number> {
+    await this.authorize({ where });
     const query = { where } as Query;
     return this.#read(freshness, query, (documents) => documents.count(query.where));
   }
@@ -90,7 +99,7 @@ export class View<Doc = JsonObject> {
     if (live.position >= logged.position) return true;
     if (logged.version === version) return false;
     // The view lacks the stream's latest event, but that is not the one that was asked for.
-    const log = new Log(this.events, this.tenantId);
+    const log = new Log(new Feed(this.events), this.tenantId);
     const { events } = await log.read({
       after: live.position,
       streamId: logged.streamId,

@@ -38,3 +38,12 @@ export function pageSize(limit: number = limits.defaultPageSize): number {
 export function assertName(kind: string, name: string, pattern = /^[A-Za-z][\w.-]{0,63}$/): void {
   if (!pattern.test(name)) throw new TypeError(`The ${kind} name "${name}" must match ${pattern}`);
 }
+
+export function assertOneOf<Value extends string>(
+  field: string,
+  value: string,
+  allowed: readonly Value[],
+): asserts value is Value {
+  if (!allowed.includes(value as Value))
+    throw new InvalidInputError(field, `must be one of ${allowed.join(', ')}`);
+}

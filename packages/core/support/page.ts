@@ -8,6 +8,12 @@ export interface Page<Item> {
   next?: string;
 }
 
+export interface Paging {
+  limit?: number;
+  /** The `next` of the page before. */
+  next?: string;
+}
+
 /** Gathers items up to a count and a size. */
 export class PageBuilder<Item> {
   readonly items: Item[] = [];

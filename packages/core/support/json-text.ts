@@ -1,5 +1,6 @@
-import { InvalidInputError, type Json } from '../core/index.ts';
-import { limits } from '../core/limits.ts';
+import { InvalidInputError } from '../errors.ts';
+import { limits } from '../limits.ts';
+import type { Json } from './json.ts';
 
 /** Leaves room for the `events` array and the event around the deepest data allowed. */
 const MAX_DEPTH = limits.jsonDepth + 3;
@@ -75,7 +76,7 @@ function decodeString(literal: string): string | undefined {
 }
 
 /** True where the number that is stored prints as the same decimal value, as 0.1 and 1e200 do. */
-export function survivesAsNumber(literal: string): boolean {
+function survivesAsNumber(literal: string): boolean {
   const value = Number(literal);
   const printed = String(value);
   return Number.isFinite(value) && (printed === literal || decimal(printed) === decimal(literal));

@@ -1,0 +1,51 @@
+import { logEventsOf } from '../events/commit.ts';
+import type { LogEvent } from '../events/event.ts';
+import type { EventStore } from '../events/event-store.ts';
+import { jsonBytes } from '../support/json.ts';
+
+/** Whole commits from the log, shared by several readers and therefore not to be mutated. */
+export interface Batch {
+  events: readonly LogEvent[];
+  /** True where the log held nothing more. */
+  drained: boolean;
+}
+
+export type ReadBatch = (after: number) => Promise<Batch>;
+
+/** Large enough to fold many events into each write, small enough to finish before a deadline. */
+const BATCH_EVENTS = 1000;
+const BATCH_BYTES = 4_000_000;
+
+export async function readBatch(store: EventStore, after: number): Promise<Batch> {
+  const events: LogEvent[] = [];
+  let bytes = 0;
+  for await (const commit of store.log(after)) {
+    events.push(...logEventsOf(commit).filter(({ position }) => position > after));
+    bytes += jsonBytes(commit);
+    if (events.length >= BATCH_EVENTS || bytes >= BATCH_BYTES) return { events, drained: false };
+  }
+  return { events, drained: true };
+}
+
+/** Consumers that keep pace ask for the same position at once, and so cost one read between them. */
+export class SharedReads {
+  readonly #underWay = new Map<number, { number: number; batch: Promise<Batch> }>();
+  #started = 0;
+
+  constructor(private readonly store: EventStore) {}
+
+  /** A reader that sees everything logged before this call: it joins no read that began earlier. */
+  reader(): ReadBatch {
+    const before = this.#started;
+    return (after) => {
+      const other = this.#underWay.get(after);
+      if (other && other.number > before) return other.batch;
+      const number = ++this.#started;
+      const batch = readBatch(this.store, after).finally(() => {
+        if (this.#underWay.get(after)?.number === number) this.#underWay.delete(after);
+      });
+      this.#underWay.set(after, { number, batch });
+      return batch;
+    };
+  }
+}

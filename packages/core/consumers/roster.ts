@@ -1,0 +1,78 @@
+import { Collection } from '../documents/collection.ts';
+import type { DocumentStore } from '../documents/document-store.ts';
+import { updateDocument } from '../documents/update.ts';
+import { own } from '../domain/category.ts';
+import type { EventStore } from '../events/event-store.ts';
+import type { Consumer } from './consumer.ts';
+
+/** Covers a deployment, in which the api function can run new code well before the others do. */
+const LOOK_BACK_MS = 10 * 60_000;
+
+type Starts = Record<string, number>;
+
+/**
+ * Knows where each saga or destination began to read. Those of an app's first deployment start at
+ * position 0. One that is added later must not act on years of history, and starts near the end.
+ */
+export class Roster implements Consumer {
+  readonly #collection: Collection<Starts>;
+  #starts?: Promise<Starts>;
+
+  constructor(
+    private readonly kind: string,
+    private readonly names: readonly string[],
+    private readonly events: EventStore,
+    documents: DocumentStore,
+    private readonly now: () => number,
+  ) {
+    this.#collection = new Collection(documents, 'streambed:rosters');
+  }
+
+  /** Stores the roster even while it is empty, which is what marks a later member as late. */
+  async step(): Promise<boolean> {
+    await this.#enrol();
+    return false;
+  }
+
+  async startOf(name: string): Promise<number> {
+    return own(await this.#enrol(), name) ?? 0;
+  }
+
+  #enrol(): Promise<Starts> {
+    this.#starts ??= this.#store().catch((error) => {
+      this.#starts = undefined;
+      throw error;
+    });
+    return this.#starts;
+  }
+
+  async #store(): Promise<Starts> {
+    const stored = await this.#collection.get(this.kind);
+    if (stored && this.names.every((name) => Object.hasOwn(stored.data, name))) return stored.data;
+    const start = stored ? await this.#lastPositionBefore(this.now() - LOOK_BACK_MS) : 0;
+    const newcomers = Object.fromEntries(this.names.map((name) => [name, start]));
+    const written = await updateDocument(
+      this.#collection,
+      this.kind,
+      (starts) => ({ ...newcomers, ...starts }),
+      stored,
+    );
+    return written?.data ?? {};
+  }
+
+  /** By bisection: the log is in arrival order, which is the order of time to within moments. */
+  async #lastPositionBefore(time: number): Promise<number> {
+    let [low, high] = [0, await this.events.lastPosition()];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      let isOld = false;
+      for await (const { timestamp } of this.events.log(middle - 1)) {
+        isOld = Date.parse(timestamp) < time;
+        break;
+      }
+      if (isOld) low = middle;
+      else high = middle - 1;
+    }
+    return low;
+  }
+}

@@ -1,0 +1,78 @@
+import type { Caller } from '../caller.ts';
+import type { Filter } from '../documents/query.ts';
+import { StreambedError } from '../errors.ts';
+import { copy } from '../support/copy.ts';
+import type { Output, Schemas } from '../support/schema.ts';
+import type { Aggregate } from './aggregate.ts';
+import { own } from './category.ts';
+import type { Handler } from './handler.ts';
+import type { Projection } from './projection.ts';
+
+/** Allows by returning true, or a promise of it. */
+type Rule<Request> = (caller: Caller, request: Request) => boolean | Promise<boolean>;
+
+/** A read of one document has its `id`, and a query or count has its filter. */
+export interface ViewRequest<Doc> {
+  id?: string;
+  where?: Filter<Doc>;
+}
+
+type InputOf<Part> =
+  Part extends Aggregate<Schemas, unknown, infer Inputs>
+    ? { [Type in keyof Inputs]: [Type, Output<Inputs[Type]>] }[keyof Inputs]
+    : Part extends Handler<infer Type, infer In>
+      ? [Type, Output<In>]
+      : never;
+
+/** What outside callers may do. Anything without a rule is allowed, except as `streams` says. */
+export interface AccessRules<Target = never, View extends Projection = never> {
+  commands?: { [Entry in InputOf<Target> as Entry[0] & string]?: Rule<Entry[1]> };
+  views?: { [Each in View as Each['name']]?: Rule<ViewRequest<ReturnType<Each['initial']>>> };
+  /**
+   * For reading events and state: one stream's or, without `streamId`, the log and the stream list.
+   * Events hold all that views show, so once a view has a rule, these are closed unless this is given.
+   */
+  streams?: Rule<{ streamId?: string }>;
+}
+
+type Rules = Readonly<Record<string, Rule<unknown> | undefined>>;
+
+export class Access {
+  readonly commands: Rules;
+  readonly views: Rules;
+  readonly #streams?: AccessRules['streams'];
+
+  constructor({ commands = {}, views = {}, streams }: AccessRules = {}) {
+    this.commands = commands;
+    this.views = views;
+    this.#streams = streams ?? (Object.keys(views).length > 0 ? () => false : undefined);
+  }
+
+  assertMaySend(caller: Caller, type: string, input: unknown): Promise<void> {
+    return enforce(own(this.commands, type), caller, input, `send ${type}`);
+  }
+
+  assertMayView(caller: Caller, name: string, request: ViewRequest<unknown>): Promise<void> {
+    return enforce(own(this.views, name), caller, request, `read this from view ${name}`);
+  }
+
+  assertMayRead(caller: Caller, streamId?: string): Promise<void> {
+    return enforce(
+      this.#streams,
+      caller,
+      { streamId },
+      `read ${streamId ?? 'the log or the stream list'}`,
+    );
+  }
+}
+
+async function enforce<Request>(
+  rule: Rule<Request> | undefined,
+  caller: Caller,
+  request: Request,
+  action: string,
+): Promise<void> {
+  if (rule && (await rule(caller, copy(request))) !== true) {
+    throw new StreambedError('forbidden', `The app does not allow this caller to ${action}`);
+  }
+}
