@@ -4,6 +4,7 @@ import { adminRoutes } from './admin-routes.ts';
 import { type HttpRequest, type HttpResponse, json } from './message.ts';
 import { problem, problemFor } from './problem.ts';
 import type { Route } from './route.ts';
+import { sagaRoutes } from './saga-routes.ts';
 import { streamRoutes } from './stream-routes.ts';
 import { viewRoutes } from './view-routes.ts';
 import { writeRoutes } from './write-routes.ts';
@@ -17,7 +18,14 @@ const health: Route = {
   },
 };
 
-const ROUTES = [...writeRoutes, ...streamRoutes, ...viewRoutes, ...adminRoutes, health];
+const ROUTES = [
+  ...writeRoutes,
+  ...streamRoutes,
+  ...viewRoutes,
+  ...adminRoutes,
+  ...sagaRoutes,
+  health,
+];
 
 /** Answers every request, with a problem where it fails. */
 export async function handleRequest(
