@@ -1,6 +1,20 @@
 import { app } from 'streambed';
+import { checkout } from './checkout.ts';
 import { order } from './order.ts';
 import { stock } from './stock.ts';
 import { demand, orders, stockLevels } from './views.ts';
 
-export default app({ aggregates: [order, stock], projections: [orders, demand, stockLevels] });
+const noOutsideCaller = () => false;
+
+export default app({
+  aggregates: [order, stock],
+  projections: [orders, demand, stockLevels],
+  sagas: [checkout],
+  authorize: {
+    commands: {
+      ReserveStock: noOutsideCaller,
+      ReleaseStock: noOutsideCaller,
+      ConfirmReservation: noOutsideCaller,
+    },
+  },
+});
