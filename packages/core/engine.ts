@@ -94,7 +94,7 @@ export function assemble(app: App, options: BackendOptions) {
   };
   const operations = {
     projections: new ProjectionAdmin(app, events, checkpoints, waking('projection')),
-    outbox: new OutboxAdmin(app, events, documents, outboxRoster, waking('outbox')),
+    outbox: new OutboxAdmin(app, events, documents, waking('outbox')),
     sagas: new SagaAdmin(app, events, documents, sagaRoster, waking('saga')),
     inbox: new Inbox(app, documents, dispatch, context),
   };

@@ -1,3 +1,5 @@
+import { inspect } from 'node:util';
+
 export type ErrorCode =
   | 'invalid_input'
   | 'too_large'
@@ -91,5 +93,7 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Streamb
 
 /** One bounded line about anything thrown, fit to be stored. */
 export function describeError(error: unknown): string {
-  return (error instanceof Error ? error.message : String(error)).slice(0, 1000).toWellFormed();
+  const cause = error instanceof Error ? error.message || error.name : error;
+  const text = typeof cause === 'string' ? cause : inspect(cause, { breakLength: Infinity });
+  return text.slice(0, 1000).toWellFormed();
 }

@@ -105,6 +105,11 @@ export class Draft {
       assertId(`${field}.type`, event.type);
       const { data, ...schema } = source ? conform(source, event, field) : { data: event.data };
       if (data === undefined) throw new InvalidInputError(`${field}.data`, 'is missing');
+      const messages = checkedMessages(
+        event.messages ?? [],
+        this.destinations,
+        `${field}.messages`,
+      );
       return {
         id: randomUUID(),
         type: event.type,
@@ -114,9 +119,7 @@ export class Draft {
           ...checkedMetadata(event.metadata ?? {}, this.origin.caller, `${field}.metadata`),
         },
         ...schema,
-        ...(event.messages?.length && {
-          messages: checkedMessages(event.messages, this.destinations, `${field}.messages`),
-        }),
+        ...(messages.length > 0 && { messages }),
       };
     });
   }

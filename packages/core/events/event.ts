@@ -26,7 +26,7 @@ export interface OutgoingMessage {
   destination: string;
   type: string;
   data: unknown;
-  /** Holds the message back until then, and takes it out of its stream's order. */
+  /** Holds the message back until then. Later messages of its stream do not wait for it. */
   deliverAt?: Date;
 }
 

@@ -23,6 +23,7 @@ export function checkedMessages(
   destinations: ReadonlyMap<string, unknown> | undefined,
   field: string,
 ): StoredMessage[] {
+  if (!Array.isArray(messages)) throw new InvalidInputError(field, 'must be an array');
   if (messages.length > limits.messagesPerEvent) {
     throw new StreambedError(
       'too_large',
@@ -30,6 +31,7 @@ export function checkedMessages(
     );
   }
   return messages.map((message, index) => {
+    if (!message) throw new InvalidInputError(`${field}.${index}`, 'must be an object');
     if (destinations && !destinations.has(message.destination)) {
       throw new InvalidInputError(
         `${field}.${index}.destination`,

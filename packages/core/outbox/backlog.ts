@@ -3,32 +3,18 @@ import { findDue } from '../consumers/due.ts';
 import type { Collection } from '../documents/collection.ts';
 import type { StoredDocument } from '../documents/document-store.ts';
 import { updateDocument } from '../documents/update.ts';
-import type { App } from '../domain/app.ts';
 import type { Destination } from '../domain/destination.ts';
 import { describeError } from '../errors.ts';
-import { eventsOf, lastVersion } from '../events/commit.ts';
-import type { EventStore } from '../events/event-store.ts';
-import { history } from '../events/history.ts';
 import { retryDelayMs } from '../support/backoff.ts';
-import type { Line } from './courier.ts';
+import type { Failure, Line } from './courier.ts';
 import { type Delivery, refOf, scheduledDeliveryId, streamDeliveryId } from './delivery.ts';
-import { messagesOf, type Outgoing } from './messages.ts';
-
-/** Bounds the memory of one retry; a longer queue goes on in the next step. */
-const COMMITS_PER_RETRY = 10;
-
-/** A delivery being retried: its messages from the stream, up to version `loadedThrough`. */
-export interface Retry extends Line {
-  claimed: StoredDocument<Delivery>;
-  loadedThrough: number;
-}
+import type { Outgoing } from './messages.ts';
+import type { Waiting } from './waiting.ts';
 
 /** One destination's deliveries. Each change is a single conditional write. */
 export class Backlog {
   constructor(
-    private readonly app: App,
     private readonly destination: Destination,
-    private readonly events: EventStore,
     private readonly deliveries: Collection<Delivery>,
     private readonly context: ConsumerContext,
   ) {}
@@ -49,119 +35,103 @@ export class Backlog {
   }
 
   /** Takes over what is left of a line from the log. */
-  async park({ messages, failure }: Line): Promise<void> {
+  async park(line: Line): Promise<void> {
+    const { messages, failure } = line;
     const through = messages.at(-1)?.version;
     if (through === undefined) return;
-    await updateDocument(this.deliveries, this.#idOf({ messages }), (stored) => {
+    const now = this.context.now();
+    const parked = await updateDocument(this.deliveries, this.#idOf(line), (stored) => {
       const first = messages.find(({ version }) => version > (stored?.through ?? 0));
       if (!first) return undefined;
       if (stored && stored.status !== 'completed') return { ...stored, through };
-      const opened = this.#open(first, through, this.context.now());
+      const opened = this.#open(first, through);
       return failure && first === messages[0]
-        ? this.#failed({ ...opened, attempts: 1 }, failure)
+        ? this.#failed({ ...opened, attempts: 1, lastAttemptAt: now }, failure)
         : opened;
     });
+    if (failure) this.#report(parked);
   }
 
-  schedule(message: Outgoing, deliverAt: number): Promise<unknown> {
-    const delivery = { ...this.#open(message, message.version, deliverAt), scheduled: true };
+  async schedule(message: Outgoing, deliverAt: number): Promise<void> {
+    const delivery = { ...this.#open(message, message.version), scheduled: true, dueAt: deliverAt };
     const id = scheduledDeliveryId(this.destination.name, message);
-    return updateDocument(this.deliveries, id, (stored) => (stored ? undefined : delivery));
+    await updateDocument(this.deliveries, id, (stored) => (stored ? undefined : delivery));
   }
 
-  /** Counts the attempt before making it, and loads its messages. A crash leaves it due at `until`. */
-  async claim(due: StoredDocument<Delivery>, until: number): Promise<Retry | undefined> {
+  /**
+   * Counts the attempt before it is made, so that a message which crashes its sender also runs out
+   * of attempts. A crash leaves the delivery due at `until`.
+   */
+  async claim(
+    due: StoredDocument<Delivery>,
+    until: number,
+  ): Promise<StoredDocument<Delivery> | undefined> {
     const now = this.context.now();
-    const start = (stored?: Delivery): Delivery | undefined =>
-      stored?.dueAt !== undefined && stored.dueAt <= now
-        ? {
-            ...stored,
-            status: 'processing',
-            attempts: stored.attempts + 1,
-            dueAt: until,
-            updatedAt: now,
-          }
-        : undefined;
+    const start = (stored?: Delivery): Delivery | undefined => {
+      if (stored?.dueAt === undefined || stored.dueAt > now) return undefined;
+      if (stored.status === 'processing' && stored.attempts >= this.destination.maxAttempts) {
+        return this.#failed(stored, { error: 'Its sender stopped during the last attempt' });
+      }
+      const attempt = { attempts: stored.attempts + 1, lastAttemptAt: now, updatedAt: now };
+      return { ...stored, ...attempt, status: 'processing', dueAt: until };
+    };
     const claimed = await updateDocument(this.deliveries, due.id, start, due);
-    return claimed && { claimed, ...(await this.#load(claimed.data)) };
+    this.#report(claimed);
+    return claimed?.data.status === 'processing' ? claimed : undefined;
   }
 
-  async settle({ claimed, messages: [stuck], failure, loadedThrough }: Retry): Promise<void> {
+  /** Records how far the messages of a claimed delivery got. */
+  async settle(
+    claimed: StoredDocument<Delivery>,
+    { messages: [stuck], failure, loadedThrough }: Line & Waiting,
+  ): Promise<void> {
     const now = this.context.now();
-    const { version, slot } = claimed.data;
+    const isClaimed = ({ version, slot }: Delivery | Outgoing) =>
+      version === claimed.data.version && slot === claimed.data.slot;
     const finish = (stored?: Delivery): Delivery | undefined => {
-      if (stored?.status !== 'processing' || stored.version !== version || stored.slot !== slot)
-        return undefined;
-      const waiting: Delivery = { ...stored, status: 'pending', dueAt: now, updatedAt: now };
-      if (!stuck && stored.through <= loadedThrough)
-        return { ...waiting, status: 'completed', dueAt: undefined };
-      if (!stuck) return { ...waiting, version: loadedThrough + 1, slot: 0, attempts: 0 };
-      const isSame = stuck.version === version && stuck.slot === slot;
-      const moved = {
-        ...waiting,
-        ...refOf(stuck),
-        attempts: isSame ? stored.attempts : Number(!!failure),
-      };
-      return failure ? this.#failed(moved, failure) : moved;
+      if (stored?.status !== 'processing' || !isClaimed(stored)) return undefined;
+      const pending: Delivery = { ...stored, status: 'pending', dueAt: now, updatedAt: now };
+      if (stuck) {
+        const attempts = isClaimed(stuck) ? stored.attempts : Number(failure !== undefined);
+        const moved = { ...pending, ...refOf(stuck), attempts };
+        return failure ? this.#failed(moved, failure) : moved;
+      }
+      return stored.through > loadedThrough
+        ? { ...pending, version: loadedThrough + 1, slot: 0, attempts: 0 }
+        : { ...pending, status: 'completed', dueAt: undefined };
     };
-    await updateDocument(this.deliveries, claimed.id, finish, claimed);
+    this.#report(await updateDocument(this.deliveries, claimed.id, finish, claimed));
   }
 
-  async #load(delivery: Delivery): Promise<{ messages: Outgoing[]; loadedThrough: number }> {
-    const { version, slot, through, scheduled } = delivery;
-    const first = await this.events.commitAt(delivery, version);
-    if (!first || lastVersion(first) < version) {
-      const error = new Error(`${delivery.streamId} has no version ${version}`);
-      return { messages: [{ ...refOf(delivery), error }], loadedThrough: through };
-    }
-    const commits = [first];
-    const more = Math.min(through - lastVersion(first), COMMITS_PER_RETRY);
-    if (more > 0) {
-      for await (const commit of history(this.events, delivery, lastVersion(first) + 1, more))
-        commits.push(commit);
-    }
-    const events = commits
-      .flatMap(eventsOf)
-      .filter((event) => event.version >= version && event.version <= through);
-    const messages = events
-      .flatMap((event) => messagesOf(this.app, this.destination.name, event))
-      .filter((message) => message.version > version || message.slot >= slot);
-    const itself = (message: Outgoing) =>
-      message.messageId === delivery.messageId && message.slot === slot
-        ? [{ ...message, deliverAt: undefined }]
-        : [];
-    return {
-      messages: scheduled ? messages.flatMap(itself) : messages,
-      loadedThrough: events.at(-1)?.version ?? through,
-    };
-  }
-
-  #open(first: Outgoing, through: number, dueAt: number): Delivery {
-    const state = { status: 'pending', attempts: 0, dueAt, updatedAt: this.context.now() } as const;
+  #open(first: Outgoing, through: number): Delivery {
+    const now = this.context.now();
     return {
       ...refOf(first),
       destination: this.destination.name,
       through,
       scheduled: false,
-      ...state,
+      status: 'pending',
+      attempts: 0,
+      dueAt: now,
+      createdAt: now,
+      updatedAt: now,
     };
   }
 
-  #failed(delivery: Delivery, { error, permanent }: NonNullable<Line['failure']>): Delivery {
-    const { destination, messageId, streamId, attempts } = delivery;
-    const lastError = describeError(error);
-    const fields = { destination, messageId, streamId, attempts, cause: lastError };
-    if (permanent || attempts >= this.destination.maxAttempts) {
-      this.context.logger.error('Message is a dead letter', fields);
-      return { ...delivery, status: 'dead_letter', lastError, dueAt: undefined };
-    }
-    this.context.logger.warn('Message not delivered', fields);
-    return {
-      ...delivery,
-      status: 'failed',
-      lastError,
-      dueAt: this.context.now() + retryDelayMs(attempts),
-    };
+  #failed(delivery: Delivery, { error, permanent }: Failure): Delivery {
+    const now = this.context.now();
+    const failed = { ...delivery, lastError: describeError(error), updatedAt: now };
+    return permanent || delivery.attempts >= this.destination.maxAttempts
+      ? { ...failed, status: 'dead_letter', dueAt: undefined }
+      : { ...failed, status: 'failed', dueAt: now + retryDelayMs(delivery.attempts) };
+  }
+
+  #report(written: StoredDocument<Delivery> | undefined): void {
+    if (!written) return;
+    const { status, destination, messageId, streamId, attempts, lastError: cause } = written.data;
+    const fields = { id: written.id, destination, messageId, streamId, attempts, cause };
+    if (status === 'failed') this.context.logger.warn('Message not delivered', fields);
+    if (status === 'dead_letter') this.context.logger.error('Message is a dead letter', fields);
   }
 
   #idOf({ messages }: Line): string {

@@ -2,11 +2,16 @@ import type { Binding, CloudEvent, Destination, PublishFailure } from '../domain
 import { copy } from '../support/copy.ts';
 import type { Outgoing } from './messages.ts';
 
+export type Failure = Omit<PublishFailure, 'id'>;
+
+/** After its signal, a publisher gets a moment to report what did go out, and is then left. */
+const GRACE_MS = 500;
+
 /** One stream's messages for a destination. Sending takes them off the front. */
 export interface Line {
   messages: Outgoing[];
   /** Why the first of `messages` is still there, unless time simply ran out. */
-  failure?: Omit<PublishFailure, 'id'>;
+  failure?: Failure;
 }
 
 /** Sends lines in waves of one message each, so that no message can overtake one that failed. */
@@ -14,7 +19,7 @@ export class Courier {
   constructor(
     private readonly destination: Destination,
     private readonly binding: Binding,
-    private readonly schedule: (message: Outgoing, deliverAt: number) => Promise<unknown>,
+    private readonly schedule: (message: Outgoing, deliverAt: number) => Promise<void>,
   ) {}
 
   /** The first wave always goes, so that every step gets somewhere. */
@@ -53,23 +58,27 @@ export class Courier {
     const abort = new AbortController();
     const timeOut = () => abort.abort(new Error(`No answer within ${timeoutMs} ms`));
     let timer: NodeJS.Timeout | undefined;
-    // A publisher gets a moment to report what did go out; one that ignores its signal is left.
     const abandoned = new Promise<never>((_resolve, reject) => {
       timer = setTimeout(() => {
         timeOut();
-        timer = setTimeout(() => reject(abort.signal.reason), 500);
+        timer = setTimeout(() => reject(abort.signal.reason), GRACE_MS);
       }, timeoutMs);
     });
     try {
       const context = { signal: abort.signal, binding: this.binding };
-      const failures = await Promise.race([publish(copy(envelopes), context), abandoned]);
-      const stray = failures?.find(({ id }) => !envelopes.some((envelope) => envelope.id === id));
-      if (stray) throw new TypeError(`publish reported ${stray.id}, which it was not given`);
-      return failures ?? [];
+      const answer = await Promise.race([publish(copy(envelopes), context), abandoned]);
+      return checkedFailures(answer ?? [], envelopes);
     } catch (error) {
       return envelopes.map(({ id }) => ({ id, error }));
     } finally {
       clearTimeout(timer);
     }
   }
+}
+
+/** An answer that cannot be understood says nothing about what went out. */
+function checkedFailures(answer: unknown, sent: readonly CloudEvent[]): PublishFailure[] {
+  const wasSent = (failure?: PublishFailure) => sent.some(({ id }) => id === failure?.id);
+  if (Array.isArray(answer) && answer.every(wasSent)) return answer;
+  throw new TypeError('publish must return nothing, or { id, error } for messages it was given');
 }

@@ -28,6 +28,8 @@ export interface Delivery extends MessageRef {
   /** The last message that an operator gave up on. */
   skippedMessageId?: string;
   dueAt?: number;
+  lastAttemptAt?: number;
+  createdAt: number;
   updatedAt: number;
 }
 
