@@ -81,7 +81,7 @@ export class Executor {
 
       fresh = await work.recheck(!('error' in decision));
       if (fresh) continue;
-      if ('error' in decision) return this.#refuse(decision.error, claim);
+      if ('error' in decision) return this.#refuse(decision.error, job, claim);
 
       const outcome = await this.#write(work, decision, claim);
       if (outcome) return outcome;
@@ -109,11 +109,12 @@ export class Executor {
 
   /**
    * A repeat can fail because its first run succeeded, so the key has the last word. A rejection
-   * takes the key, or a late copy of the request could succeed after its sender was told no.
+   * takes the key, or a late copy of the request could succeed after its sender was told no. An
+   * inbound message's sender is told nothing, and its key stays free for a retry of the dead letter.
    */
-  async #refuse(error: unknown, claim?: Claim): Promise<Outcome> {
+  async #refuse(error: unknown, { source }: Job, claim?: Claim): Promise<Outcome> {
     if (!claim) throw error;
-    if (error instanceof CommandRejectedError) {
+    if (error instanceof CommandRejectedError && source !== 'inbound') {
       const written = await this.store.write([], claim.receiptFor(error, this.now()));
       if (written.status === 'repeat') return claim.replay(written.receipt);
     } else {

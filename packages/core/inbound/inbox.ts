@@ -1,38 +1,20 @@
 import type { Dispatch } from '../commands/middleware.ts';
 import type { ConsumerContext } from '../consumers/consumer.ts';
-import { Collection } from '../documents/collection.ts';
-import type { DocumentStore, StoredDocument } from '../documents/document-store.ts';
-import { updateDocument } from '../documents/update.ts';
+import type { DocumentStore } from '../documents/document-store.ts';
 import type { App } from '../domain/app.ts';
 import type { Inbound } from '../domain/inbound.ts';
 import { DEFAULT_MAX_DEPTH } from '../domain/saga.ts';
 import { describeError, hasCode, StreambedError } from '../errors.ts';
-import { assertId, assertOneOf } from '../support/checks.ts';
-import { digest } from '../support/digest.ts';
+import { assertOneOf } from '../support/checks.ts';
 import type { Page, Paging } from '../support/page.ts';
-import { parse } from '../support/schema.ts';
-import { type Received, unwrap } from './unwrap.ts';
+import { inParallel } from '../support/parallel.ts';
+import { commandFor } from './command.ts';
+import { type InboundLetter, LETTER_STATUSES, Letters } from './letters.ts';
+import type { Received } from './unwrap.ts';
 
-const STATUSES = ['dead_letter', 'completed', 'skipped'] as const;
-
-/** A message that could not be taken, kept whole. */
-export interface InboundLetter extends Received {
-  inbound: string;
-  status: (typeof STATUSES)[number];
-  lastError: string;
-  /** A rejection is stored under its idempotency key, so each one moves a retry to a new key. */
-  rejections: number;
-  updatedAt: number;
-}
-
-export type InboundLetterInfo = { id: string } & InboundLetter;
-
-/** Outlasts SQS's longest retention, so that a late copy of a settled message is recognised. */
-const SETTLED_TTL_MS = 15 * 24 * 3600 * 1000;
-
-/** Runs the commands of inbound messages, and keeps the dead letters of all tenants. */
+/** Runs the commands of inbound messages, and operates the dead letters of all tenants. */
 export class Inbox {
-  readonly #letters: Collection<InboundLetter>;
+  readonly #letters: Letters;
 
   constructor(
     private readonly app: App,
@@ -40,121 +22,83 @@ export class Inbox {
     private readonly dispatch: Dispatch,
     private readonly context: ConsumerContext,
   ) {
-    this.#letters = new Collection(documents, 'streambed:inbound', {
-      indexes: [{ status: 'string', inbound: 'string' }],
-      expiry: ({ status, updatedAt }) =>
-        status === 'dead_letter' ? undefined : updatedAt + SETTLED_TTL_MS,
-    });
+    this.#letters = new Letters(documents, context.now);
   }
 
   /** Resolves once the message has had its effect or is a dead letter. Otherwise, deliver it again. */
   async receive(name: string, received: Received): Promise<void> {
-    const { identity, error } = await this.#take(this.#inbound(name), received, 0);
-    if (error === undefined) return;
-    const { messageId, body } = received;
-    const letter = { messageId, body, inbound: name, ...this.#failure(error, 0) };
-    await updateDocument(this.#letters, identity, (stored) => (stored ? undefined : letter));
-    this.context.logger.error('Message is a dead letter', {
-      inbound: name,
-      messageId,
-      id: identity,
-    });
+    const cause = await this.#take(this.#inbound(name), received, { isRetry: false });
+    if (cause === undefined) return;
+    const id = await this.#letters.add(name, received, cause);
+    const fields = { id, inbound: name, messageId: received.messageId };
+    if (id) this.context.logger.error('Message is a dead letter', fields);
   }
 
-  async list({
-    status = 'dead_letter',
-    inbound,
-    ...paging
-  }: { status?: string; inbound?: string } & Paging = {}): Promise<Page<InboundLetterInfo>> {
-    assertOneOf('status', status, STATUSES);
-    const page = await this.#letters.query({ where: { status, inbound }, ...paging });
-    return { ...page, items: page.items.map(({ id, data }) => ({ id, ...data })) };
+  sources(): Promise<{ name: string; deadLetters: number }[]> {
+    return inParallel(this.app.inbound.keys(), async (name) => ({
+      name,
+      deadLetters: await this.#letters.countDead(name),
+    }));
+  }
+
+  async list(
+    query: { status?: string; inbound?: string } & Paging = {},
+  ): Promise<Page<InboundLetter>> {
+    const { status = 'dead_letter', inbound, limit, next } = query;
+    assertOneOf('status', status, LETTER_STATUSES);
+    return this.#letters.list({ status, inbound }, { limit, next });
   }
 
   countDeadLetters(): Promise<number> {
-    return this.#letters.count({ status: 'dead_letter' });
+    return this.#letters.countDead();
+  }
+
+  get(id: string): Promise<InboundLetter & { body: string }> {
+    return this.#letters.get(id);
   }
 
   /** Tries a dead letter now, with today's code. Its status says how that went. */
-  async retry(id: string): Promise<InboundLetterInfo> {
-    const stored = await this.#deadLetter(id);
-    const { inbound, rejections } = stored.data;
-    const { error } = await this.#take(this.#inbound(inbound), stored.data, rejections);
-    return this.#change(
-      stored,
-      error === undefined ? { status: 'completed' } : this.#failure(error, rejections),
-    );
+  async retry(id: string): Promise<InboundLetter> {
+    const letter = await this.#letters.get(id);
+    assertDead(id, letter);
+    const lastError = await this.#take(this.#inbound(letter.inbound), letter, { isRetry: true });
+    return this.#letters.update(letter, ({ attempts }) => ({
+      attempts: attempts + 1,
+      ...(lastError === undefined ? { status: 'completed' } : { lastError }),
+    }));
   }
 
-  async skip(id: string): Promise<InboundLetterInfo> {
-    return this.#change(await this.#deadLetter(id), { status: 'skipped' });
+  async skip(id: string): Promise<InboundLetter> {
+    return this.#letters.update(await this.#letters.get(id), (letter) => {
+      assertDead(id, letter);
+      return { status: 'skipped' };
+    });
   }
 
-  /** Throws only what may pass by itself. */
+  /** Returns why the message cannot be taken, if so. Throws only what may pass by itself. */
   async #take(
     inbound: Inbound,
     received: Received,
-    rejections: number,
-  ): Promise<{ identity: string; error?: unknown }> {
-    const identify = (...parts: unknown[]) => digest(JSON.stringify([inbound.name, ...parts]));
-    let identity = identify(received.messageId);
+    { isRetry }: { isRetry: boolean },
+  ): Promise<string | undefined> {
     try {
-      const { data: raw, message, metadata } = unwrap(inbound, received);
-      identity = identify(message.source, message.id);
-      if ((metadata.causationDepth ?? 0) > DEFAULT_MAX_DEPTH) {
-        throw new Error(
-          `Stopped as a runaway loop: ${DEFAULT_MAX_DEPTH} commands have caused one another`,
-        );
+      const command = commandFor(inbound, received);
+      if (!command) return undefined;
+      if ((command.metadata.causationDepth ?? 0) > DEFAULT_MAX_DEPTH) {
+        if (!isRetry) {
+          return `Stopped as a runaway loop: ${DEFAULT_MAX_DEPTH} commands have caused one another`;
+        }
+        // An operator who retries it grants the chain its full depth once more.
+        command.metadata.causationDepth = 1;
       }
-      const data = parse(inbound.data, raw, 'data');
-      const command = inbound.command(data, message);
-      if (!command) return { identity };
-      const { type, input, tenantId } = command;
-      if (inbound.id) {
-        const id = inbound.id(data, message);
-        assertId('message id', id);
-        identity = identify(tenantId, id, 'chosen');
-      }
-      const caller = { tenantId, userId: `inbound:${inbound.name}` };
-      await this.dispatch({
-        type,
-        input,
-        source: 'inbound',
-        caller,
-        metadata,
-        idempotencyKey: `${identity}:${rejections}`,
-      });
-      return { identity };
+      await this.dispatch(command);
+      return undefined;
     } catch (error) {
       if (hasCode(error, 'unavailable', 'contention', 'store_closed')) throw error;
-      return { identity, error: error ?? 'Failed without a cause' };
+      return hasCode(error, 'idempotency_key_reused')
+        ? 'An earlier message with the same id gave another command'
+        : describeError(error);
     }
-  }
-
-  #failure(error: unknown, earlierRejections: number) {
-    const rejections = earlierRejections + Number(hasCode(error, 'command_rejected'));
-    return {
-      status: 'dead_letter',
-      lastError: describeError(error),
-      rejections,
-      updatedAt: this.context.now(),
-    } as const;
-  }
-
-  async #change(
-    { id, data, version }: StoredDocument<InboundLetter>,
-    changes: Partial<InboundLetter>,
-  ): Promise<InboundLetterInfo> {
-    const letter = { ...data, ...changes, updatedAt: this.context.now() };
-    await this.#letters.put(id, letter, { ifVersion: version });
-    return { id, ...letter };
-  }
-
-  async #deadLetter(id: string): Promise<StoredDocument<InboundLetter>> {
-    const stored = await this.#letters.get(id);
-    if (!stored) throw new StreambedError('not_found', `There is no inbound message ${id}`);
-    if (stored.data.status === 'dead_letter') return stored;
-    throw new StreambedError('invalid_state', `Inbound message ${id} is ${stored.data.status}`);
   }
 
   #inbound(name: string): Inbound {
@@ -162,4 +106,9 @@ export class Inbox {
     if (!inbound) throw new StreambedError('not_found', `The app has no inbound ${name}`);
     return inbound;
   }
+}
+
+function assertDead(id: string, { status }: Pick<InboundLetter, 'status'>): void {
+  if (status === 'dead_letter') return;
+  throw new StreambedError('invalid_state', `Inbound letter ${id} is ${status}`);
 }
