@@ -31,7 +31,8 @@ export class Backend<A extends App = App> extends Session<A> {
 
   /** What an outside caller can do, under the app's access rules. */
   as(caller: Caller): Session<A> {
-    return new Session(this.#engine, caller);
+    // A missing caller is an anonymous one, and must not pass for the backend's own session.
+    return new Session(this.#engine, { ...caller });
   }
 
   /**

@@ -38,7 +38,13 @@ export class Session<A extends App = App> {
     assertCaller(this.#caller);
     const mayRead = (streamId?: string) => this.#access.assertMayRead(this.#caller, streamId);
     this.log = new Log(engine.feed, tenantOf(this.#caller), mayRead);
-    this.streams = new Streams(engine.events, engine.executor, this.#caller, this.log, mayRead);
+    this.streams = new Streams(
+      engine.events,
+      engine.executor,
+      this.#caller,
+      this.log,
+      this.#access,
+    );
   }
 
   async send<Type extends keyof CommandsOf<A> & string>(

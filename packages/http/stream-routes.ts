@@ -1,6 +1,6 @@
 import { parseStreamId, StreambedError } from '../core/index.ts';
 import { json } from './message.ts';
-import { idFrom, integer, text, texts, time } from './parameters.ts';
+import { idFrom, integer, text, texts, time, waitMs } from './parameters.ts';
 import type { Route } from './route.ts';
 
 export const streamRoutes: Route[] = [
@@ -45,7 +45,7 @@ export const streamRoutes: Route[] = [
     path: /^\/log$/,
     async handle({ request: { query }, session }) {
       const filter = { category: texts(query, 'category'), type: texts(query, 'type') };
-      return json(await session.log.read({ ...paging(query), ...filter }));
+      return json(await session.log.read({ ...paging(query), ...filter, waitMs: waitMs(query) }));
     },
   },
 ];

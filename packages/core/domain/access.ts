@@ -15,6 +15,8 @@ type Rule<Request> = (caller: Caller, request: Request) => boolean | Promise<boo
 export interface ViewRequest<Doc> {
   id?: string;
   where?: Filter<Doc>;
+  /** The document that a read by id would give. Asking for it costs no second read. */
+  document(): Promise<Doc | undefined>;
 }
 
 type InputOf<Part> =
@@ -24,7 +26,7 @@ type InputOf<Part> =
       ? [Type, Output<In>]
       : never;
 
-/** What outside callers may do. Anything without a rule is allowed, except as `streams` says. */
+/** What outside callers may do. Anything without a rule is allowed, except as said below. */
 export interface AccessRules<Target = never, View extends Projection = never> {
   commands?: { [Entry in InputOf<Target> as Entry[0] & string]?: Rule<Entry[1]> };
   views?: { [Each in View as Each['name']]?: Rule<ViewRequest<ReturnType<Each['initial']>>> };
@@ -33,6 +35,11 @@ export interface AccessRules<Target = never, View extends Projection = never> {
    * Events hold all that views show, so once a view has a rule, these are closed unless this is given.
    */
   streams?: Rule<{ streamId?: string }>;
+  /**
+   * For appending to a stream that no aggregate owns. That can do what a command does, so once a
+   * command has a rule, it is closed unless this is given.
+   */
+  appends?: Rule<{ streamId: string }>;
 }
 
 type Rules = Readonly<Record<string, Rule<unknown> | undefined>>;
@@ -41,15 +48,22 @@ export class Access {
   readonly commands: Rules;
   readonly views: Rules;
   readonly #streams?: AccessRules['streams'];
+  readonly #appends?: AccessRules['appends'];
 
-  constructor({ commands = {}, views = {}, streams }: AccessRules = {}) {
+  constructor({ commands = {}, views = {}, streams, appends, ...unknown }: AccessRules = {}) {
+    // Rules under a misspelt key would leave everything open.
+    const [stray] = Object.keys(unknown);
+    if (stray)
+      throw new TypeError(`authorize takes commands, views, streams and appends, not ${stray}`);
     this.commands = commands;
     this.views = views;
-    this.#streams = streams ?? (Object.keys(views).length > 0 ? () => false : undefined);
+    this.#streams = streams ?? closedOnceAny(views);
+    this.#appends = appends ?? closedOnceAny(commands);
   }
 
-  assertMaySend(caller: Caller, type: string, input: unknown): Promise<void> {
-    return enforce(own(this.commands, type), caller, input, `send ${type}`);
+  async assertMaySend(caller: Caller, type: string, input: unknown): Promise<void> {
+    const rule = own(this.commands, type);
+    if (rule) await enforce(rule, caller, copy(input), `send ${type}`);
   }
 
   assertMayView(caller: Caller, name: string, request: ViewRequest<unknown>): Promise<void> {
@@ -57,13 +71,17 @@ export class Access {
   }
 
   assertMayRead(caller: Caller, streamId?: string): Promise<void> {
-    return enforce(
-      this.#streams,
-      caller,
-      { streamId },
-      `read ${streamId ?? 'the log or the stream list'}`,
-    );
+    const action = `read ${streamId ?? 'the log or the stream list'}`;
+    return enforce(this.#streams, caller, { streamId }, action);
   }
+
+  assertMayAppend(caller: Caller, streamId: string): Promise<void> {
+    return enforce(this.#appends, caller, { streamId }, `append to ${streamId}`);
+  }
+}
+
+function closedOnceAny(rules: Rules): Rule<unknown> | undefined {
+  return Object.keys(rules).length > 0 ? () => false : undefined;
 }
 
 async function enforce<Request>(
@@ -72,7 +90,7 @@ async function enforce<Request>(
   request: Request,
   action: string,
 ): Promise<void> {
-  if (rule && (await rule(caller, copy(request))) !== true) {
+  if (rule && (await rule({ ...caller }, request)) !== true) {
     throw new StreambedError('forbidden', `The app does not allow this caller to ${action}`);
   }
 }

@@ -16,6 +16,8 @@ export class Feed {
   readonly #news = new Bell();
   #recent?: RecentEvents;
   #polling?: Promise<void>;
+  /** Kept once it has ended, so that those who slept through a poll hear of its failure too. */
+  #lastPoll?: Promise<void>;
   #polledAt = -Infinity;
   #drained = true;
 
@@ -41,10 +43,15 @@ export class Feed {
       if (this.#recent && this.#recent.last > after)
         return this.#recent.after(after) ?? this.stored(after);
       const wait = this.#drained ? this.#polledAt + pollIntervalMs - performance.now() : 0;
-      if (wait > 0) await this.#news.rungOr(wait, signal);
-      else await this.#pollOnce();
+      await (wait > 0 ? this.#sleep(wait, signal) : this.#pollOnce());
     }
     return [];
+  }
+
+  async #sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+    const before = this.#lastPoll;
+    await this.#news.rungOr(milliseconds, signal);
+    if (this.#lastPoll !== before && !signal?.aborted) await this.#lastPoll;
   }
 
   #pollOnce(): Promise<void> {
@@ -53,6 +60,7 @@ export class Feed {
       this.#polling = undefined;
       this.#news.ring();
     });
+    this.#lastPoll = this.#polling;
     return this.#polling;
   }
 

@@ -1,4 +1,5 @@
 import { tenantOf } from '../caller.ts';
+import { MAX_TIMER_MS } from '../support/bell.ts';
 import { assertInteger } from '../support/checks.ts';
 import { copy } from '../support/copy.ts';
 import { PageBuilder } from '../support/page.ts';
@@ -35,9 +36,6 @@ export interface LogPage {
 /** A filter that matches little must not turn one request into a read of the whole log. */
 const EVENTS_EXAMINED_PER_READ = 10_000;
 
-/** Node fires a longer timer at once. */
-const MAX_TIMER_MS = 2 ** 31 - 1;
-
 /** The part of the log that one tenant can see. Positions are shared by all tenants. */
 export class Log {
   constructor(
@@ -69,12 +67,12 @@ export class Log {
   }: LogFilter & SubscriptionOptions & { after?: number } = {}): AsyncIterableIterator<LogEvent> {
     assertInteger('after', after, 0);
     let position = after;
-    let authorized: Promise<void> | undefined;
-    return subscription(options, async (limit, pollIntervalMs) => {
-      authorized ??= this.authorize(streamId);
-      await authorized;
-      const events = await this.feed.next(position, pollIntervalMs, options.signal);
-      const page = await this.#page(events, position, limit, { category, type, streamId });
+    let authorized = false;
+    return subscription(options, async ({ bufferSize, pollIntervalMs, signal }) => {
+      if (!authorized) await this.authorize(streamId);
+      authorized = true;
+      const events = await this.feed.next(position, pollIntervalMs, signal);
+      const page = await this.#page(events, position, bufferSize, { category, type, streamId });
       position = page.position;
       return page.events;
     });

@@ -1,5 +1,6 @@
 import { type Caller, tenantOf } from '../caller.ts';
 import type { AppendResult, Executor } from '../commands/executor.ts';
+import type { Access } from '../domain/access.ts';
 import { hasCode, InvalidInputError, StreamNotFoundError } from '../errors.ts';
 import { assertId, assertInteger, pageSize } from '../support/checks.ts';
 import { type Page, PageBuilder } from '../support/page.ts';
@@ -55,7 +56,7 @@ export class Streams {
     private readonly executor: Executor,
     private readonly caller: Caller,
     private readonly log: Log,
-    private readonly authorize: (streamId?: string) => Promise<void>,
+    private readonly access: Access,
   ) {}
 
   /** Appends all of the events or none, to a stream that no aggregate owns. */
@@ -74,6 +75,10 @@ export class Streams {
     options: WriteOptions = {},
   ): Promise<AppendResult[]> {
     if (!appends[0]) throw new InvalidInputError('appends', 'must name at least one stream');
+    for (const { streamId } of appends) {
+      assertId('streamId', streamId);
+      await this.access.assertMayAppend(this.caller, streamId);
+    }
     const { streams } = await this.executor.run({
       ...options,
       caller: this.caller,
@@ -128,11 +133,12 @@ export class Streams {
     let version = after;
     let position: number | undefined;
     let live: AsyncIterator<LogEvent> | undefined;
+    const wanted = (event: RecordedEvent) => admits(type, event.type);
 
-    const fetch = async (limit: number): Promise<RecordedEvent[]> => {
+    return subscription(options, async ({ bufferSize: limit, signal }) => {
       if (live) {
-        const { value } = await live.next();
-        if (!value) return [];
+        const { done, value } = await live.next();
+        if (done) return [];
         const { position: _, ...event } = value;
         return event.version > version ? [event] : [];
       }
@@ -142,12 +148,11 @@ export class Streams {
         if (!hasCode(error, 'stream_not_found')) throw error;
       });
       version = page?.events.at(-1)?.version ?? version;
-      if (!page?.next) live = this.log.subscribe({ ...options, streamId, after: position });
-      return page?.events ?? [];
-    };
-    return subscription(options, async (limit) =>
-      (await fetch(limit)).filter((event) => admits(type, event.type)),
-    );
+      if (!page?.next) {
+        live = this.log.subscribe({ ...options, signal, streamId, type, after: position });
+      }
+      return page?.events.filter(wanted) ?? [];
+    });
   }
 
   async info(streamId: string): Promise<StreamInfo> {
@@ -169,7 +174,7 @@ export class Streams {
     const { prefix = '', after } = query;
     if (prefix !== '') assertId('prefix', prefix);
     if (after !== undefined) assertId('after', after);
-    await this.authorize();
+    await this.access.assertMayRead(this.caller);
     const limit = pageSize(query.limit);
     const range = { prefix, after, limit: limit + 1 };
     const found = await this.store.catalogue(tenantOf(this.caller), range);
@@ -179,7 +184,7 @@ export class Streams {
 
   async #readable(streamId: string): Promise<StreamKey> {
     assertId('streamId', streamId);
-    await this.authorize(streamId);
+    await this.access.assertMayRead(this.caller, streamId);
     return { tenantId: tenantOf(this.caller), streamId };
   }
 

@@ -9,6 +9,7 @@ import type { EventStore, StreamKey, StreamSummary } from '../events/event-store
 import { Feed } from '../events/feed.ts';
 import { Log } from '../events/log.ts';
 import { assertId, assertInteger } from '../support/checks.ts';
+import { copy } from '../support/copy.ts';
 import type { JsonObject } from '../support/json.ts';
 import type { Page } from '../support/page.ts';
 import type { Checkpoint, Checkpoints } from './checkpoint.ts';
@@ -34,15 +35,21 @@ export class View<Doc = JsonObject> {
   ) {}
 
   async get(id: string, freshness: Freshness = {}): Promise<Doc | undefined> {
-    await this.authorize({ id });
-    const found = await this.#read(freshness, {}, (documents) => documents.get(id));
-    return (found?.data ?? undefined) as Doc | undefined;
+    let reading: Promise<Doc | undefined> | undefined;
+    const read = () => {
+      reading ??= this.#read(freshness, {}, (documents) => documents.get(id)).then(
+        (found) => (found?.data ?? undefined) as Doc | undefined,
+      );
+      return reading;
+    };
+    await this.authorize({ id, document: () => read().then(copy) });
+    return read();
   }
 
   /** Each item is a document with its `id` added, unless it has a field of that name. */
   async query(query: Query<Doc> & Freshness = {}): Promise<Page<{ id: string } & Doc>> {
     const untyped = query as Query;
-    await this.authorize({ where: query.where ?? {} });
+    await this.#authorizeQuery(query.where ?? {});
     const page = await this.#read(query, untyped, (documents) => documents.query(untyped));
     return { ...page, items: page.items.map(({ id, data }) => ({ id, ...(data as Doc) })) };
   }
@@ -51,9 +58,13 @@ export class View<Doc = JsonObject> {
     where = {},
     ...freshness
   }: { where?: Filter<Doc> } & Freshness = {}): Promise<number> {
-    await this.authorize({ where });
+    await this.#authorizeQuery(where);
     const query = { where } as Query;
     return this.#read(freshness, query, (documents) => documents.count(query.where));
+  }
+
+  #authorizeQuery(where: Filter<Doc>): Promise<void> {
+    return this.authorize({ where: copy(where), document: async () => undefined });
   }
 
   async #read<Result>(

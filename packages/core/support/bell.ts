@@ -1,3 +1,6 @@
+/** Node fires a longer timer at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
 /** Lets loops sleep until something happens, and leaves no timer behind when it does. */
 export class Bell {
   readonly #sleepers = new Set<() => void>();
