@@ -13,20 +13,23 @@ export type {
   StoredDocument,
 } from './documents/document-store.ts';
 export type { Query } from './documents/query.ts';
+export type { AccessRules } from './domain/access.ts';
 export { type Aggregate, aggregate } from './domain/aggregate.ts';
 export { type App, app } from './domain/app.ts';
 export { type Category, category, type EventOf } from './domain/category.ts';
 export {
+  type Binding,
   type CloudEvent,
   type Destination,
   destination,
   type PublishContext,
   type Publisher,
   type PublishFailure,
+  type Route,
   route,
 } from './domain/destination.ts';
 export { type Handler, handler, type Transaction } from './domain/handler.ts';
-export { inbound } from './domain/inbound.ts';
+export { type Inbound, inbound } from './domain/inbound.ts';
 export { type Projection, projection } from './domain/projection.ts';
 export { type Saga, saga } from './domain/saga.ts';
 export type { BackendOptions } from './engine.ts';
@@ -45,6 +48,7 @@ export {
   type LogEvent,
   type Metadata,
   type NewEvent,
+  type OutgoingMessage,
   parseStreamId,
   type RecordedEvent,
 } from './events/event.ts';
@@ -58,6 +62,8 @@ export type {
   StreamSummary,
   WriteResult,
 } from './events/event-store.ts';
+export type { InboundLetter } from './inbound/letters.ts';
+export type { DeliveryInfo, DestinationStatus } from './outbox/info.ts';
 export type { ProjectionStatus } from './projections/admin.ts';
 export type { SagaInfo } from './sagas/info.ts';
 export type { Session } from './session.ts';

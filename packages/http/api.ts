@@ -1,7 +1,9 @@
 import { hasCode } from '../core/errors.ts';
 import type { Backend, Logger } from '../core/index.ts';
 import { adminRoutes } from './admin-routes.ts';
+import { inboundRoutes } from './inbound-routes.ts';
 import { type HttpRequest, type HttpResponse, json } from './message.ts';
+import { outboxRoutes } from './outbox-routes.ts';
 import { problem, problemFor } from './problem.ts';
 import type { Route } from './route.ts';
 import { sagaRoutes } from './saga-routes.ts';
@@ -24,6 +26,8 @@ const ROUTES = [
   ...viewRoutes,
   ...adminRoutes,
   ...sagaRoutes,
+  ...outboxRoutes,
+  ...inboundRoutes,
   health,
 ];
 

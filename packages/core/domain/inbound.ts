@@ -25,7 +25,7 @@ export interface InboundDefinition<Data extends Schema, Target extends Aggregate
   command: (
     data: Output<Data>,
     message: InboundMessage,
-  ) => (CommandTo<NoInfer<Target>> & { tenantId?: string }) | undefined;
+  ) => NoInfer<CommandTo<Target> & { tenantId?: string }> | undefined;
   /** What makes two messages the same. The default is the CloudEvent's, event's or message's id. */
   id?: (data: Output<Data>, message: InboundMessage) => string;
 }
