@@ -34,7 +34,14 @@ const door = aggregate('Door', {
     },
   },
 });
-const lockAll = handler('LockAll', { input: z.object({ code: z.number() }), async handle() {} });
+const lockAll = handler('LockAll', {
+  input: z.object({
+    code: z.number(),
+    how: z.enum(['bolt', 'key']).optional(),
+    floors: z.array(z.int()).optional(),
+  }),
+  async handle() {},
+});
 const visits = projection('visits', {
   from: [door],
   initial: () => ({ by: '' }),
@@ -78,16 +85,18 @@ const knocks = inbound('knocks', {
   to: [door, lockAll],
   command(knock, { tenantId }) {
     expectTypeOf(knock).toEqualTypeOf<{ door: string }>();
-    if (knock.door === '') return { type: 'LockAll', input: { code: 1 } };
+    if (knock.door === '') return { type: 'LockAll', input: { code: 1, how: 'bolt', floors: [1] } };
+    if (knock.door === '?') return undefined;
     return { type: 'Open', input: { id: knock.door }, tenantId };
   },
   id: (knock) => knock.door,
 });
-inbound('knocks', { data, to: [door], command: () => ({ type: 'Open', input: { id: 'a' } }) });
+const toDoor = { data, to: [door] };
+inbound('a', { ...toDoor, command: ({ door }) => ({ type: 'Open', input: { id: door } }) });
 // @ts-expect-error That command is not one of the targets'.
-inbound('knocks', { data, to: [door], command: () => ({ type: 'LockAll', input: { code: 1 } }) });
+inbound('a', { ...toDoor, command: (_knock) => ({ type: 'LockAll', input: { code: 1 } }) });
 // @ts-expect-error The id is a string.
-inbound('knocks', { data, to: [door], command: () => ({ type: 'Open', input: { id: 1 } }) });
+inbound('a', { ...toDoor, command: (_knock) => ({ type: 'Open', input: { id: 1 } }) });
 
 const parts = { aggregates: [door], handlers: [lockAll], projections: [visits] };
 const house = app({

@@ -22,10 +22,13 @@ export interface InboundDefinition<Data extends Schema, Target extends Aggregate
   data: Data;
   to: readonly Target[];
   /** Must be pure. It may return nothing, to pass over the message. */
-  command: (
-    data: Output<Data>,
-    message: InboundMessage,
-  ) => NoInfer<CommandTo<Target> & { tenantId?: string }> | undefined;
+  // `NoInfer` spans the function so that `Target` is known first, and `type` stays a literal.
+  command: NoInfer<
+    (
+      data: Output<Data>,
+      message: InboundMessage,
+    ) => (CommandTo<Target> & { tenantId?: string }) | undefined
+  >;
   /** What makes two messages the same. The default is the CloudEvent's, event's or message's id. */
   id?: (data: Output<Data>, message: InboundMessage) => string;
 }
