@@ -10,7 +10,6 @@ export const checkout = saga('checkout', {
   from: [order],
   to: [order, stock],
   startedBy: ['OrderPlaced'],
-  initial: () => ({}),
   on: {
     OrderPlaced: (_state, { items }, { id: orderId }) => ({
       send: [

@@ -25,9 +25,9 @@ export interface Reaction<State = unknown, Command = SagaCommand, Timer extends 
   /** Sent one after another; a rejection drops the rest. `undo` is kept once its command succeeds. */
   send?: readonly (Command & { undo?: Command })[];
   /** Sets timers, replacing any of the same name. Null cancels one. */
-  timers?: { [Name in Timer]?: Delay | Date | null };
+  timers?: [Timer] extends [never] ? never : { [Name in Timer]?: Delay | Date | null };
   /** Ends the saga once `send` has succeeded. */
-  complete?: true;
+  complete?: boolean;
   /** Sends the kept `undo` commands, latest first, then `send`, and ends with this reason. */
   compensate?: string;
   /** Ends with this reason after `send`, and undoes nothing. */
@@ -63,7 +63,8 @@ export interface SagaDefinition<
   startedBy: readonly NoInfer<Type>[];
   /** The key of the instance that an event belongs to, if any. The default is its aggregate's id. */
   id?: (event: Logged<Source, NoInfer<Type>>) => string | undefined;
-  initial: () => State;
+  /** The state, which must be JSON. Many sagas need none. */
+  initial?: () => State;
   on: Record<Type, unknown> &
     NoInfer<{
       [T in EventOf<Source>['type']]?: (
@@ -86,6 +87,7 @@ export interface Saga<
   Source extends Category = Category,
   Target = Aggregate | Handler,
   State = unknown,
+  Timer extends string = string,
 > {
   readonly name: string;
   readonly from: readonly Source[];
@@ -99,7 +101,9 @@ export interface Saga<
       (state: unknown, data: unknown, context: SagaContext & { event: LogEvent }) => Reaction
     >
   >;
-  readonly onTimer: Readonly<Record<string, (state: unknown, context: SagaContext) => Reaction>>;
+  readonly onTimer: {
+    readonly [Name in Timer]?: (state: unknown, context: SagaContext) => Reaction;
+  };
   readonly onRejected: (state: unknown, rejection: Rejection, context: SagaContext) => Reaction;
   readonly maxDepth: number;
 }
@@ -110,13 +114,13 @@ export const DEFAULT_MAX_DEPTH = 50;
 export function saga<
   Source extends Category,
   Target extends Aggregate | Handler,
-  State,
   Type extends EventOf<Source>['type'],
+  State = undefined,
   Timer extends string = never,
 >(
   name: string,
   definition: SagaDefinition<Source, Target, State, Type, Timer>,
-): Saga<Source, Target, State> {
+): Saga<Source, Target, State, Timer> {
   const { from, on, startedBy, onTimer = {}, maxDepth = DEFAULT_MAX_DEPTH } = definition;
   assertName('saga', name);
   assertHandles(`Saga ${name}`, from, Object.keys(on));
@@ -124,11 +128,11 @@ export function saga<
   if (startedBy.length === 0 || !startedBy.every((type) => Object.hasOwn(on, type))) {
     throw new TypeError(`Saga ${name} must be started by events that it handles`);
   }
-  const compensate = (_state: State, { message }: { message: string }) => ({ compensate: message });
-  const onRejected = definition.onRejected ?? compensate;
-  return { ...definition, name, onTimer, onRejected, maxDepth } as unknown as Saga<
-    Source,
-    Target,
-    State
-  >;
+  const { initial = () => undefined, onRejected = compensateOnRejection } = definition;
+  const declared = { ...definition, name, initial, onTimer, onRejected, maxDepth };
+  return declared as unknown as Saga<Source, Target, State, Timer>;
+}
+
+function compensateOnRejection(_state: unknown, { message }: Rejection): Reaction {
+  return { compensate: message };
 }

@@ -10,6 +10,7 @@ import type { EventStore } from '../events/event-store.ts';
 import { assertOneOf } from '../support/checks.ts';
 import type { Page, Paging } from '../support/page.ts';
 import { inParallel } from '../support/parallel.ts';
+import { afterRetry, afterSkip } from './faults.ts';
 import { describeInstance, type SagaInfo } from './info.ts';
 import {
   type Instance,
@@ -18,10 +19,9 @@ import {
   readyToSave,
   SAGA_STATUSES,
   type SagaCheckpoint,
-  type SagaFault,
   sagaCheckpointsIn,
+  type Work,
 } from './instance.ts';
-import { afterSkip } from './steps.ts';
 
 export interface SagaProgress extends SagaCheckpoint {
   name: string;
@@ -42,6 +42,8 @@ export interface SagaAddress {
   saga: string;
   id: string;
   tenantId?: string;
+  /** Refuses the call unless the instance is still at this version, so a repeat does no harm. */
+  version?: number;
 }
 
 /** Operates the sagas of all tenants. */
@@ -61,18 +63,7 @@ export class SagaAdmin {
   }
 
   progress(): Promise<SagaProgress[]> {
-    return inParallel(this.app.sagas.keys(), async (name) => {
-      const checkpoint = (await this.#checkpoints.get(name))?.data ?? {
-        position: await this.roster.startOf(name),
-      };
-      const lag = (await this.events.lastPosition()) - checkpoint.position;
-      return {
-        name,
-        ...checkpoint,
-        lag,
-        faulted: await this.#instances.count({ faulted: true, saga: name }),
-      };
-    });
+    return inParallel(this.app.sagas.keys(), (name) => this.#progressOf(name));
   }
 
   async list({
@@ -100,71 +91,99 @@ export class SagaAdmin {
     return describeInstance(await this.#find(address));
   }
 
-  /** Tries again now. A chain that was stopped as a loop gets its full depth once more. */
+  /** Tries again now what an instance is stuck on. */
   retry(address: SagaAddress): Promise<SagaInfo> {
-    return this.#mend(address, (instance) => ({
-      ...instance,
-      cause: { ...instance.cause, causationDepth: 1 },
-    }));
+    return this.#mend(address, afterRetry);
+  }
+
+  /** Retries a page of a saga's faulted instances. */
+  async retryAll(saga: string, paging: Paging = {}): Promise<{ retried: number; next?: string }> {
+    this.#assertKnown(saga);
+    const { items, next } = await this.#instances.query({
+      where: { faulted: true, saga },
+      ...paging,
+    });
+    const retry = async (stored: StoredDocument<Instance>) => {
+      const now = this.context.now();
+      const change = (instance?: Instance) =>
+        instance?.fault && readyToSave(afterRetry(instance), now);
+      return updateDocument(this.#instances, stored.id, change, stored);
+    };
+    const retried = (await inParallel(items, retry)).filter(Boolean).length;
+    await this.context.wake();
+    return { retried, next };
   }
 
   /** Passes over the command, event, timer or rejection that an instance is stuck on. */
   skip(address: SagaAddress): Promise<SagaInfo> {
-    return this.#mend(address, (instance, { work }) => {
-      const [step] = instance.owed;
-      if (work.kind === 'event') return { ...instance, position: work.position };
-      if (work.kind === 'timer') {
-        const { [work.name]: _, ...timers } = instance.timers;
-        return { ...instance, timers };
-      }
-      return work.kind === 'command' && step
-        ? afterSkip(instance, step, this.context.now())
-        : { ...instance, rejection: undefined };
-    });
+    return this.#mend(address, (instance, work) => afterSkip(instance, work, this.context.now()));
   }
 
-  /** Passes over an event for which the saga's `id` failed. */
-  async skipEvent(saga: string): Promise<void> {
+  /** Passes over the event for which the saga's `id` failed; with `position`, over no other. */
+  async skipEvent(saga: string, { position }: { position?: number } = {}): Promise<SagaProgress> {
+    this.#assertKnown(saga);
     await updateDocument(this.#checkpoints, saga, (checkpoint) => {
-      if (!checkpoint?.fault)
-        throw new StreambedError('invalid_state', `Saga ${saga} is not stopped at an event`);
-      return { position: checkpoint.fault.position };
+      const at = checkpoint?.fault?.position;
+      if (!checkpoint || at === undefined || at !== (position ?? at)) {
+        const event = position === undefined ? 'an event' : `position ${position}`;
+        throw new StreambedError('invalid_state', `Saga ${saga} is not stopped at ${event}`);
+      }
+      return { position: at, skipped: [...checkpoint.skipped, at] };
     });
     await this.context.wake();
+    return this.#progressOf(saga);
   }
 
-  /** Removes an instance that has ended, before it expires by itself. */
-  async delete(address: SagaAddress): Promise<void> {
-    const { id, version, data } = await this.#find(address);
-    if (data.endedAt === undefined || data.waitingThrough) {
-      throw new StreambedError('invalid_state', `Saga ${address.saga} ${address.id} has not ended`);
+  /** Removes an instance that has ended, before it expires by itself. Returns what it was. */
+  async delete(address: SagaAddress): Promise<SagaInfo> {
+    const stored = await this.#find(address);
+    const { endedAt, waitingThrough, position } = stored.data;
+    // Until the checkpoint has passed its events, only the instance knows that they were handled.
+    const readThrough = (await this.#checkpoints.get(address.saga))?.data.position ?? 0;
+    if (endedAt === undefined || waitingThrough || readThrough < position) {
+      throw new StreambedError('invalid_state', `${nameOf(address)} is still under way`);
     }
-    await this.#instances.delete(id, { ifVersion: version });
+    await this.#instances.delete(stored.id, { ifVersion: stored.version });
+    return describeInstance(stored);
+  }
+
+  async #progressOf(name: string): Promise<SagaProgress> {
+    const stored = await this.#checkpoints.get(name);
+    const checkpoint = stored?.data ?? { position: await this.roster.startOf(name), skipped: [] };
+    const lag = (await this.events.lastPosition()) - checkpoint.position;
+    const faulted = await this.#instances.count({ faulted: true, saga: name });
+    return { name, ...checkpoint, lag, faulted };
   }
 
   async #mend(
     address: SagaAddress,
-    change: (instance: Instance, fault: SagaFault) => Instance,
+    change: (instance: Instance, work: Work) => Instance,
   ): Promise<SagaInfo> {
-    const stored = await this.#find(address);
-    const mend = (instance?: Instance) => {
-      if (!instance?.fault)
-        throw new StreambedError(
-          'invalid_state',
-          `Saga ${address.saga} ${address.id} has no fault`,
-        );
-      const mended = change(instance, instance.fault);
-      const status = mended.status === 'compensation_failed' ? 'compensating' : mended.status;
-      return readyToSave({ ...mended, status, fault: undefined }, this.context.now());
-    };
-    const written = await updateDocument(this.#instances, stored.id, mend, stored);
+    const { id, version, data: instance } = await this.#find(address);
+    if (!instance.fault)
+      throw new StreambedError('invalid_state', `${nameOf(address)} has no fault`);
+    const data = readyToSave(change(instance, instance.fault.work), this.context.now());
+    // Not tried again after a conflict: by then the instance may be stuck on something else.
+    await this.#instances.put(id, data, { ifVersion: version });
     await this.context.wake();
-    return describeInstance(written ?? stored);
+    return describeInstance({ id, data, version: version + 1 });
   }
 
-  async #find({ saga, id, tenantId = NO_TENANT }: SagaAddress): Promise<StoredDocument<Instance>> {
+  async #find(address: SagaAddress): Promise<StoredDocument<Instance>> {
+    const { saga, id, tenantId = NO_TENANT, version } = address;
     const stored = await this.#instances.get(instanceId({ saga, tenantId, key: id }));
     if (!stored) throw new StreambedError('not_found', `Saga ${saga} has no instance ${id}`);
-    return stored;
+    if (version === undefined || version === stored.version) return stored;
+    const cause = `${nameOf(address)} is at version ${stored.version}, not ${version}`;
+    throw new StreambedError('document_conflict', cause);
   }
+
+  #assertKnown(saga: string): void {
+    if (!this.app.sagas.has(saga))
+      throw new StreambedError('not_found', `There is no saga ${saga}`);
+  }
+}
+
+function nameOf({ saga, id }: SagaAddress): string {
+  return `Instance ${id} of saga ${saga}`;
 }

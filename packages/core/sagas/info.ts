@@ -4,6 +4,8 @@ import type { Instance, PastStep } from './instance.ts';
 export interface StepInfo extends Omit<PastStep, 'status' | 'at'> {
   status: PastStep['status'] | 'pending' | 'running';
   at?: number;
+  /** While it is owed. */
+  input?: unknown;
 }
 
 /** An instance as operators see it. Times are milliseconds since 1970. */
@@ -16,6 +18,7 @@ export interface SagaInfo
     | 'failureReason'
     | 'correlationId'
     | 'timers'
+    | 'rejection'
     | 'fault'
     | 'startedAt'
     | 'updatedAt'
@@ -36,15 +39,17 @@ export function describeInstance({ data, version }: StoredDocument<Instance>): S
     failureReason,
     correlationId,
     timers,
+    rejection,
     fault,
     startedAt,
     updatedAt,
     endedAt,
   } = data;
   const owed = data.owed.map(
-    ({ number, type, undoes }, index): StepInfo => ({
+    ({ number, type, input, undoes }, index): StepInfo => ({
       number,
       type,
+      input,
       undoes,
       status: index === 0 && !fault ? 'running' : 'pending',
     }),
@@ -64,6 +69,7 @@ export function describeInstance({ data, version }: StoredDocument<Instance>): S
     failureReason,
     steps,
     timers,
+    rejection,
     fault,
     startedAt,
     updatedAt,

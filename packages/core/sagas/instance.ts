@@ -3,6 +3,7 @@ import { Collection } from '../documents/collection.ts';
 import type { DocumentStore } from '../documents/document-store.ts';
 import type { Rejection, SagaCommand } from '../domain/saga.ts';
 import { digest } from '../support/digest.ts';
+import type { Timers } from './timers.ts';
 
 export const SAGA_STATUSES = [
   'started',
@@ -42,7 +43,8 @@ export interface PastStep {
 
 /** What an instance was working on. */
 export type Work =
-  | { kind: 'command' | 'rejection' }
+  | { kind: 'command' }
+  | { kind: 'rejection' }
   | { kind: 'event'; position: number }
   | { kind: 'timer'; name: string };
 
@@ -57,15 +59,14 @@ export interface SagaFault {
 /** One run of a saga. State and the commands that it owes are saved together, in this document. */
 export interface Instance extends InstanceKey {
   status: SagaStatus;
-  /** Absent until the saga first sets it. */
   state?: unknown;
   /** The status to take once nothing is owed. */
   ending?: 'completed' | 'failed' | 'compensated';
   failureReason?: string;
 
-  /** The position of the event that started this run, and that event's correlation id. */
+  /** The position of the event that started this run, and its correlation id or else its id. */
   startPosition: number;
-  correlationId?: string;
+  correlationId: string;
   /** Its events up to here have been handled. */
   position: number;
   /** More of its events lie up to here, which came while it was held up. They stay in the log. */
@@ -76,7 +77,7 @@ export interface Instance extends InstanceKey {
   cause: { correlationId?: string; causationId?: string; causationDepth: number };
   rejection?: Rejection;
   undo: (SagaCommand & { undoes: number })[];
-  timers: Record<string, number>;
+  timers: Timers;
   lastStepNumber: number;
   /** The latest steps only. */
   steps: PastStep[];
@@ -100,8 +101,8 @@ export function instancesIn(store: DocumentStore): Collection<Instance> {
       { faulted: 'boolean', saga: 'string' },
       { correlationId: 'string', saga: 'string' },
     ],
-    expiry: ({ endedAt, waitingThrough }) =>
-      endedAt === undefined || waitingThrough ? undefined : endedAt + ENDED_TTL_MS,
+    expiry: ({ endedAt, waitingThrough, updatedAt }) =>
+      endedAt === undefined || waitingThrough ? undefined : updatedAt + ENDED_TTL_MS,
   });
 }
 
@@ -120,6 +121,8 @@ export interface SagaCheckpoint {
   position: number;
   /** An event whose key could not be worked out. Having no instance, it stops the whole saga. */
   fault?: { position: number; cause: string };
+  /** The positions of such events that an operator has passed over. */
+  skipped: number[];
 }
 
 export function sagaCheckpointsIn(store: DocumentStore): Collection<SagaCheckpoint> {

@@ -1,12 +1,15 @@
 import { own } from '../domain/category.ts';
-import type { Delay, Reaction, Saga, SagaCommand, SagaContext } from '../domain/saga.ts';
+import type { Reaction, Saga, SagaCommand, SagaContext } from '../domain/saga.ts';
 import { describeError } from '../errors.ts';
 import type { LogEvent } from '../events/event.ts';
 import { limits } from '../limits.ts';
 import { copy } from '../support/copy.ts';
 import { assertFits, isPlainObject, toJson } from '../support/json.ts';
+import { parse, type Schema } from '../support/schema.ts';
+import { received } from './correlate.ts';
 import type { Instance, InstanceKey } from './instance.ts';
 import { owing, withEnding } from './steps.ts';
+import { withoutTimer, withTimers } from './timers.ts';
 
 // How an instance answers events, timers and rejections. All of it is pure, and an instance takes
 // no new input while it owes a command, so each of these starts from an empty queue.
@@ -27,7 +30,7 @@ export function recipientOf(
     key: key.key,
     status: 'started',
     startPosition: event.position,
-    correlationId: event.metadata.correlationId,
+    correlationId: event.metadata.correlationId ?? event.id,
     position: event.position - 1,
     waitingThrough: instance?.waitingThrough,
     owed: [],
@@ -41,8 +44,8 @@ export function recipientOf(
   };
 }
 
-export function afterEvent(saga: Saga, instance: Instance, shared: LogEvent): Instance {
-  const event = copy(shared);
+export function afterEvent(saga: Saga, instance: Instance, stored: LogEvent): Instance {
+  const event = received(saga, stored);
   const { correlationId = instance.correlationId, causationDepth = 0 } = event.metadata;
   const next: Instance = {
     ...instance,
@@ -55,14 +58,9 @@ export function afterEvent(saga: Saga, instance: Instance, shared: LogEvent): In
   );
 }
 
-export function dueTimer({ timers }: Instance, now: number): string | undefined {
-  const [name, at = Infinity] = Object.entries(timers).sort(([, a], [, b]) => a - b)[0] ?? [];
-  return at <= now ? name : undefined;
-}
-
 /** A timer starts a new chain of causes: a process may recur for years, at most once a second. */
 export function afterTimer(saga: Saga, instance: Instance, name: string, now: number): Instance {
-  const { [name]: _, ...timers } = instance.timers;
+  const timers = withoutTimer(instance.timers, name);
   const onTimer = own(saga.onTimer, name);
   if (!onTimer) throw new TypeError(`${saga.name} no longer has the timer ${name}`);
   const cause = {
@@ -85,96 +83,88 @@ export function afterRejection(
   );
 }
 
-const REACTION_FIELDS = ['state', 'send', 'timers', 'complete', 'compensate', 'fail'];
-
 function react(
   saga: Saga,
   instance: Instance,
   now: number,
   handle: (state: unknown, context: SagaContext) => Reaction | undefined,
 ): Instance {
-  const context = {
-    id: instance.key,
-    tenantId: instance.tenantId || undefined,
-    now: new Date(now),
+  const { key: id, tenantId, state: before = saga.initial() } = instance;
+  const context = { id, tenantId: tenantId || undefined, now: new Date(now) };
+  const reaction = checkedReaction(saga, handle(copy(before), context));
+  const { state = before, send = [], timers = {}, compensate } = reaction;
+  const undone = compensate === undefined ? instance : owingUndos(instance);
+  const steps = send.map((step) => ({
+    ...checkedCommand(saga, step),
+    undo: step.undo && checkedCommand(saga, step.undo),
+  }));
+  const next = {
+    ...owing(undone, steps),
+    ...endingOf(reaction),
+    state: state === undefined ? undefined : toJson(state, 'state'),
+    timers: withTimers(saga, instance.timers, timers, now),
   };
-  const reaction = handle(copy('state' in instance ? instance.state : saga.initial()), context);
+  assertStorable(next);
+  return withEnding(next, now);
+}
+
+function owingUndos(instance: Instance): Instance {
+  return owing({ ...instance, status: 'compensating', undo: [] }, instance.undo.toReversed());
+}
+
+function endingOf({
+  complete,
+  compensate,
+  fail,
+}: Reaction): Pick<Instance, 'ending' | 'failureReason'> {
+  if (compensate !== undefined)
+    return { ending: 'compensated', failureReason: describeError(compensate) };
+  if (fail !== undefined) return { ending: 'failed', failureReason: describeError(fail) };
+  return complete ? { ending: 'completed' } : {};
+}
+
+/**
+ * A save that failed would hold up the whole saga, and an error here only this instance. It is
+ * measured as if compensating, so that it can always do that. All other fields are bounded.
+ */
+function assertStorable(instance: Instance): void {
+  const { state, owed, timers } = owingUndos(instance);
+  const unbounded = toJson({ state, owed, timers }, instance.saga);
+  assertFits(`The state of ${instance.saga}, with its commands,`, unbounded, limits.sagaBytes);
+}
+
+const REACTION_FIELDS = ['state', 'send', 'timers', 'complete', 'compensate', 'fail'];
+
+function checkedReaction({ name }: Saga, reaction: unknown): Reaction {
   if (
     !isPlainObject(reaction) ||
     !Object.keys(reaction).every((field) => REACTION_FIELDS.includes(field))
   ) {
-    throw new TypeError(
-      `${saga.name} must return an object with some of ${REACTION_FIELDS.join(', ')}`,
-    );
+    throw new TypeError(`${name} must return an object with some of ${REACTION_FIELDS.join(', ')}`);
   }
-  const { state, send = [], timers = {}, complete, compensate, fail }: Reaction = reaction;
-  if ([complete, compensate, fail].filter((ending) => ending !== undefined).length > 1) {
-    throw new TypeError(`${saga.name} must end in one way only`);
+  const { complete, compensate, fail } = reaction;
+  if ([complete || undefined, compensate, fail].filter((end) => end !== undefined).length > 1) {
+    throw new TypeError(`${name} must end in one way only`);
   }
-
-  let next: Instance = { ...instance, timers: withTimers(saga, instance.timers, timers, now) };
-  if (state !== undefined) next.state = toJson(state, 'state');
-  if (compensate !== undefined)
-    next = owing({ ...next, status: 'compensating', undo: [] }, next.undo.toReversed());
-  next = owing(
-    next,
-    send.map((step) => ({ ...checked(saga, step), undo: step.undo && checked(saga, step.undo) })),
-  );
-  if (complete) next.ending = 'completed';
-  const reason = compensate ?? fail;
-  if (reason !== undefined) {
-    next = {
-      ...next,
-      ending: compensate === undefined ? 'failed' : 'compensated',
-      failureReason: describeError(reason),
-    };
-  }
-  // The history is left out because it is bounded, and has room set aside for it.
-  assertFits(
-    `The state of ${saga.name}, with its commands`,
-    { ...next, steps: [] },
-    limits.sagaBytes,
-  );
-  return withEnding(next, now);
+  return reaction;
 }
 
-function checked(saga: Saga, { type, input }: SagaCommand): SagaCommand {
-  const known = saga.to.some((target) =>
-    'commands' in target ? own(target.commands, type) : target.type === type,
-  );
-  if (!known) throw new TypeError(`${saga.name} sends ${type}, which none of its targets takes`);
-  return { type, input: toJson(input, `${type} input`) };
-}
-
-function withTimers(
-  saga: Saga,
-  timers: Instance['timers'],
-  changes: NonNullable<Reaction['timers']>,
-  now: number,
-): Instance['timers'] {
-  const changed = new Map(Object.entries(timers));
-  for (const [name, when] of Object.entries(changes)) {
-    if (!own(saga.onTimer, name)) throw new TypeError(`${saga.name} has no onTimer.${name}`);
-    if (when === null) changed.delete(name);
-    else if (when) changed.set(name, Math.max(now + 1000, timeOf(when, now)));
+function checkedCommand(saga: Saga, { type, input }: SagaCommand): SagaCommand {
+  // An undo that cannot be sent had better come to light before there is anything to undo.
+  const json = toJson(input, `${type} input`);
+  try {
+    parse(inputSchemaOf(saga, type), copy(json));
+  } catch (cause) {
+    throw new TypeError(`${saga.name} cannot send ${type}: ${describeError(cause)}`, { cause });
   }
-  return Object.fromEntries(changed);
+  return { type, input: json };
 }
 
-const UNIT_MS: Record<string, number> = {
-  seconds: 1000,
-  minutes: 60_000,
-  hours: 3_600_000,
-  days: 86_400_000,
-};
-
-export function timeOf(when: Delay | Date, now: number): number {
-  const parts = isPlainObject(when) ? Object.entries<unknown>(when) : [['', when] as const];
-  const delay = parts.reduce(
-    (sum, [unit, count = 0]) => sum + Number(count) * (own(UNIT_MS, unit) ?? Number.NaN),
-    0,
-  );
-  const time = when instanceof Date ? when.getTime() : Math.round(now + delay);
-  if (Number.isSafeInteger(time)) return time;
-  throw new TypeError('A timer takes a Date, or { seconds, minutes, hours, days }');
+function inputSchemaOf({ to }: Saga, type: string): Schema {
+  for (const target of to) {
+    const taker =
+      'commands' in target ? own(target.commands, type) : target.type === type && target;
+    if (taker) return taker.input;
+  }
+  throw new TypeError('none of its targets takes it');
 }

@@ -8,11 +8,10 @@ import type { DocumentStore, StoredDocument } from '../documents/document-store.
 import { retryingConflicts, updateDocument } from '../documents/update.ts';
 import type { Saga } from '../domain/saga.ts';
 import { describeError, hasCode } from '../errors.ts';
-import type { LogEvent } from '../events/event.ts';
 import { inParallel } from '../support/parallel.ts';
-import { correlate } from './correlate.ts';
+import { type Correlated, correlate } from './correlate.ts';
 import { type Instance, instancesIn, type SagaCheckpoint, sagaCheckpointsIn } from './instance.ts';
-import { Turn, type TurnServices } from './turn.ts';
+import { Turn, type TurnServices, type Waiting } from './turn.ts';
 
 const DUE_PER_STEP = 100;
 
@@ -34,94 +33,95 @@ export class SagaRunner implements Consumer {
   }
 
   async step(read: ReadBatch): Promise<boolean> {
-    const { saga, dispatch, context } = this;
-    const services = () => ({
-      ...context,
-      saga,
-      dispatch,
-      instances: this.#instances,
-      hasTime: stepBudget(),
-    });
-    const stored = await this.#checkpoints.get(saga.name);
-    const from = stored?.data.position ?? (await this.roster.startOf(saga.name));
-    const { events, drained } = await read(from);
-    const { instances, failure } = correlate(saga, events);
+    const { name } = this.saga;
+    const stored = await this.#checkpoints.get(name);
+    const checkpoint = stored?.data ?? { position: await this.roster.startOf(name), skipped: [] };
+    const readAt = this.context.now();
+    const { events, drained } = await read(checkpoint.position);
+    const { instances, failure } = correlate(this.saga, events);
+    await this.#take(instances);
 
-    const taking = services();
+    const last = events.at(-1);
+    const position = failure ? failure.position - 1 : (last?.position ?? checkpoint.position);
+    const fault = failure && { position: failure.position, cause: describeError(failure.error) };
+    const moved = await this.#advance(checkpoint, { position, fault }, stored);
+
+    // A timer must not overtake an event that is in the log and would have cancelled it.
+    const readThrough = last && !drained ? Math.min(readAt, Date.parse(last.timestamp)) : readAt;
+    const resumed = await this.#resumeDue(read, checkpoint.skipped, failure ? 0 : readThrough);
+    // Timers that wait for an operator are no reason to be woken every second.
+    if (failure) this.dueAt = undefined;
+    return moved || resumed;
+  }
+
+  async #take(instances: Map<string, Correlated>): Promise<void> {
+    const services = this.#services();
     const found = await this.#instances.getMany([...instances.keys()]);
     await inParallel([...instances].entries(), ([at, [id, { key, events }]]) =>
       retryingConflicts(id, async (attempt) => {
         const current = attempt === 0 ? found[at] : await this.#instances.get(id);
-        await new Turn(taking, key, current).take(events);
+        await new Turn(services, key, current).take(events);
       }),
     );
-    const position = failure ? failure.position - 1 : (events.at(-1)?.position ?? from);
-    const fault = failure && { position: failure.position, cause: describeError(failure.error) };
-    const moved = await this.#advance(stored, from, { position, fault });
-
-    // A timer must not overtake an event that is in the log and would have cancelled it.
-    const readThrough = drained ? Infinity : Date.parse(events.at(-1)?.timestamp ?? '');
-    const timersThrough = failure ? 0 : Math.min(context.now(), readThrough);
-    const { due, dueAt } = await findDue(
-      this.#instances,
-      { saga: saga.name },
-      context.now(),
-      DUE_PER_STEP,
-    );
-    this.dueAt = failure ? undefined : dueAt;
-    const resuming = services();
-    const resumed = await inParallel(due, (instance) =>
-      this.#resume(resuming, instance, read, timersThrough),
-    );
-    return moved || resumed.includes(true);
   }
 
   async #advance(
-    stored: StoredDocument<SagaCheckpoint> | undefined,
-    from: number,
-    next: SagaCheckpoint,
+    from: SagaCheckpoint,
+    next: Omit<SagaCheckpoint, 'skipped'>,
+    stored?: StoredDocument<SagaCheckpoint>,
   ): Promise<boolean> {
-    const advance = ({ position, fault }: SagaCheckpoint = { position: from }) => {
+    const { name } = this.saga;
+    const advance = ({ position, fault, skipped } = from) => {
       const isNews =
         next.position > position ||
         (next.position === position && next.fault?.cause !== fault?.cause);
-      return isNews ? next : undefined;
+      return isNews ? { ...next, skipped } : undefined;
     };
-    if (!advance(stored?.data)) return false;
+    if (!advance(from)) return false;
     if (next.fault)
-      this.context.logger.error('Saga needs an operator', { saga: this.saga.name, ...next.fault });
-    return (await updateDocument(this.#checkpoints, this.saga.name, advance, stored)) !== undefined;
+      this.context.logger.error('Saga needs an operator', { saga: name, ...next.fault });
+    await updateDocument(this.#checkpoints, name, advance, stored);
+    // Also where another copy came first: that one may be about to stop.
+    return true;
   }
 
-  async #resume(
-    services: TurnServices,
-    stored: StoredDocument<Instance>,
-    read: ReadBatch,
-    timersThrough: number,
-  ): Promise<boolean> {
-    const turn = new Turn(services, stored.data, stored);
-    try {
-      await turn.resume(await this.#waitingEvents(stored, read), timersThrough);
-    } catch (error) {
-      // Whoever changed it has set its due time anew.
-      if (!hasCode(error, 'document_conflict')) throw error;
-    }
-    return turn.hasSaved;
+  async #resumeDue(read: ReadBatch, skipped: number[], timersThrough: number): Promise<boolean> {
+    const owner = { saga: this.saga.name };
+    const { due, dueAt } = await findDue(this.#instances, owner, this.context.now(), DUE_PER_STEP);
+    this.dueAt = dueAt;
+    const services = this.#services();
+    const saved = await inParallel(due, async (stored) => {
+      const turn = new Turn(services, stored.data, stored);
+      try {
+        await turn.resume(await this.#waiting(stored, read, skipped), timersThrough);
+      } catch (error) {
+        // Whoever changed it has set its due time anew.
+        if (!hasCode(error, 'document_conflict')) throw error;
+      }
+      return turn.hasSaved;
+    });
+    return saved.includes(true);
   }
 
-  async #waitingEvents(
-    { id, data }: StoredDocument<Instance>,
+  async #waiting(
+    { id, data: { position, waitingThrough } }: StoredDocument<Instance>,
     read: ReadBatch,
-  ): Promise<{ events: LogEvent[]; through: number }> {
-    const { position, waitingThrough } = data;
+    skipped: number[],
+  ): Promise<Waiting> {
     if (!waitingThrough) return { events: [], through: position };
     const stretch = (await read(position)).events.filter(
       (event) => event.position <= waitingThrough,
     );
-    // One at a time, because an event of the stretch may have had no key and been skipped.
-    const events = stretch.flatMap(
-      (event) => correlate(this.saga, [event]).instances.get(id)?.events ?? [],
+    const { instances, failure } = correlate(
+      this.saga,
+      stretch.filter((event) => !skipped.includes(event.position)),
     );
-    return { events, through: stretch.at(-1)?.position ?? waitingThrough };
+    const through = failure ? failure.position - 1 : (stretch.at(-1)?.position ?? position);
+    return { events: instances.get(id)?.events ?? [], through, failure };
+  }
+
+  #services(): TurnServices {
+    const { saga, dispatch, context } = this;
+    return { ...context, saga, dispatch, instances: this.#instances, hasTime: stepBudget() };
   }
 }

@@ -1,8 +1,9 @@
+import { describeError } from '../errors.ts';
 import type { Instance, OwedStep, PastStep } from './instance.ts';
 
 // How an instance works off the commands that it owes. All of it is pure.
 
-/** With errors cut to this length, a full history takes under 80 KB. */
+/** With errors cut to this length, a full history takes under 70 KB. */
 const STEPS_REMEMBERED = 50;
 const ERROR_LENGTH = 200;
 
@@ -40,7 +41,11 @@ export function afterRefusal(
 ): Instance {
   const next = recorded(instance, step, { status: 'failed', at: now, error: message });
   if (instance.ending !== 'compensated') {
-    const rejection = { command: { type: step.type, input: step.input }, message, reason };
+    const rejection = {
+      command: { type: step.type, input: step.input },
+      message,
+      reason: reason && describeError(reason),
+    };
     return { ...next, owed: [], ending: undefined, failureReason: undefined, rejection };
   }
   // The rejection is stored under the old number's key, so a retry needs a new number.
@@ -58,7 +63,9 @@ export function afterRefusal(
   };
 }
 
-export function afterSkip(instance: Instance, step: OwedStep, now: number): Instance {
+export function afterSkippedStep(instance: Instance, now: number): Instance {
+  const [step] = instance.owed;
+  if (!step) return instance;
   return withEnding(
     recorded(instance, step, { status: 'skipped', at: now, error: instance.fault?.cause }),
     now,

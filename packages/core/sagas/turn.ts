@@ -3,9 +3,11 @@ import type { ConsumerContext } from '../consumers/consumer.ts';
 import type { Collection } from '../documents/collection.ts';
 import type { StoredDocument } from '../documents/document-store.ts';
 import type { Saga } from '../domain/saga.ts';
-import { CommandRejectedError, describeError, hasCode } from '../errors.ts';
+import { CommandRejectedError } from '../errors.ts';
 import type { LogEvent } from '../events/event.ts';
-import { retryDelayMs } from '../support/backoff.ts';
+import { copy } from '../support/copy.ts';
+import type { CorrelationFailure } from './correlate.ts';
+import { afterFailure, movedTo, stopped } from './faults.ts';
 import {
   type Instance,
   type InstanceKey,
@@ -14,17 +16,23 @@ import {
   readyToSave,
   type Work,
 } from './instance.ts';
-import { afterEvent, afterRejection, afterTimer, dueTimer, recipientOf } from './reactions.ts';
+import { afterEvent, afterRejection, afterTimer, recipientOf } from './reactions.ts';
 import { afterRefusal, afterSuccess } from './steps.ts';
-
-/** About eight minutes of retries, which outlasts a deployment that fixes or explains the error. */
-const MAX_ATTEMPTS = 10;
+import { dueTimer } from './timers.ts';
 
 export interface TurnServices extends ConsumerContext {
   saga: Saga;
   instances: Collection<Instance>;
   dispatch: Dispatch;
   hasTime: () => boolean;
+}
+
+/** An instance's events in the stretch of the log from its position to `through`. */
+export interface Waiting {
+  events: readonly LogEvent[];
+  through: number;
+  /** The next event, where the stretch ends because that one's key cannot be worked out. */
+  failure?: CorrelationFailure;
 }
 
 /**
@@ -55,7 +63,7 @@ export class Turn {
   async take(events: readonly LogEvent[]): Promise<void> {
     const unseen = events.filter(({ position }) => position > (this.#instance?.position ?? 0));
     const isHeldUp = this.#instance?.fault || this.#instance?.waitingThrough;
-    const left = isHeldUp ? unseen : await this.#work(unseen);
+    const left = isHeldUp ? unseen : await this.#handle(unseen);
     const [first, last] = [left[0], left.at(-1)];
     const instance = this.#instance;
     if (instance && first && last && last.position > (instance.waitingThrough ?? 0)) {
@@ -65,43 +73,26 @@ export class Turn {
     await this.#save();
   }
 
-  /**
-   * Does what has fallen due: retries, waiting events, and timers.
-   *
-   * @param waiting Its events behind its position, from a read of the log as far as `through`.
-   * @param timersThrough Timers that are due by this time may fire.
-   */
-  async resume(
-    waiting: { events: readonly LogEvent[]; through: number },
-    timersThrough: number,
-  ): Promise<void> {
-    const left = await this.#work(waiting.events);
+  /** Does what has fallen due: retries, waiting events, and timers as far as `timersThrough`. */
+  async resume({ events, through, failure }: Waiting, timersThrough: number): Promise<void> {
+    const left = await this.#handle(events);
     if (left.length === 0 && this.#instance?.waitingThrough) {
-      const { position, waitingThrough } = this.#instance;
-      const rest = waiting.through < waitingThrough ? waitingThrough : undefined;
-      this.#instance = {
-        ...this.#instance,
-        position: Math.max(position, waiting.through),
-        waitingThrough: rest,
-      };
+      this.#instance = movedTo(this.#instance, through, this.services.now());
+      if (failure && this.#isIdle()) {
+        this.#fail(this.#instance, { kind: 'event', position: failure.position }, failure.error);
+      }
     }
-    while (this.#isIdle() && this.#instance && !this.#instance.waitingThrough) {
-      const [instance, now] = [this.#instance, this.services.now()];
-      const name = dueTimer(instance, timersThrough);
-      if (name === undefined) break;
-      this.#attempt(instance, { kind: 'timer', name }, () =>
-        afterTimer(this.services.saga, instance, name, now),
-      );
-      await this.#settle();
-    }
+    if (!this.#instance?.waitingThrough) await this.#fireTimers(timersThrough);
     await this.#save();
   }
 
   /** Returns the events that it could not get to. */
-  async #work(events: readonly LogEvent[]): Promise<readonly LogEvent[]> {
-    const { saga } = this.services;
+  async #handle(events: readonly LogEvent[]): Promise<readonly LogEvent[]> {
+    const { saga, now } = this.services;
     await this.#settle();
     for (const [at, event] of events.entries()) {
+      // Otherwise the order of a timer and a later event would depend on how far behind this is.
+      await this.#fireTimers(Math.min(Date.parse(event.timestamp), now()));
       if (!this.#isIdle()) return events.slice(at);
       const instance = recipientOf(saga, this.key, this.#instance, event);
       if (!instance) continue;
@@ -114,15 +105,28 @@ export class Turn {
     return [];
   }
 
+  async #fireTimers(dueBy: number): Promise<void> {
+    const { saga, now } = this.services;
+    while (this.#instance && this.#isIdle()) {
+      const instance = this.#instance;
+      const name = dueTimer(instance.timers, dueBy)?.name;
+      if (name === undefined) return;
+      this.#attempt(instance, { kind: 'timer', name }, () =>
+        afterTimer(saga, instance, name, now()),
+      );
+      await this.#settle();
+    }
+  }
+
   /** Sends what is owed, and lets the saga answer rejections, until it is idle or held up. */
   async #settle(): Promise<void> {
     const { saga, now, hasTime } = this.services;
-    for (let instance = this.#instance; instance && !this.#mustWait(); instance = this.#instance) {
-      const before = instance;
-      const [step] = before.owed;
-      if (before.rejection)
-        this.#attempt(before, { kind: 'rejection' }, () => afterRejection(saga, before, now()));
-      else if (step && hasTime()) await this.#send(before, step);
+    while (this.#instance && !this.#mustWait()) {
+      const instance = this.#instance;
+      const [step] = instance.owed;
+      if (instance.rejection) {
+        this.#attempt(instance, { kind: 'rejection' }, () => afterRejection(saga, instance, now()));
+      } else if (step && hasTime()) await this.#send(instance, step);
       else return;
     }
   }
@@ -130,63 +134,56 @@ export class Turn {
   async #send(instance: Instance, step: OwedStep): Promise<void> {
     const { saga, dispatch, now } = this.services;
     if (instance.cause.causationDepth > saga.maxDepth) {
-      const error = `Stopped as a runaway loop: ${saga.maxDepth} commands have caused one another`;
-      return this.#fault(instance, { kind: 'command' }, error, false);
+      const cause = `Stopped as a runaway loop: ${saga.maxDepth} commands have caused one another`;
+      return this.#become(stopped(instance, { kind: 'command' }, cause));
     }
     const isSaved =
       this.#saved?.startPosition === instance.startPosition &&
       this.#saved.lastStepNumber >= step.number;
     if (!isSaved) await this.#save();
+    const mended = { ...instance, fault: undefined };
     try {
       await dispatch({
         type: step.type,
-        input: step.input,
+        // Middleware may change its command, and a retry must send the same one.
+        input: copy(step.input),
         source: 'saga',
         caller: { tenantId: instance.tenantId || undefined, userId: `saga:${saga.name}` },
         metadata: { ...instance.cause },
         idempotencyKey: `${instanceId(instance)}:${instance.startPosition}:${step.number}`,
       });
-      this.#instance = afterSuccess({ ...instance, fault: undefined }, step, now());
+      this.#become(afterSuccess(mended, step, now()));
     } catch (error) {
-      if (!(error instanceof CommandRejectedError))
-        return this.#fault(instance, { kind: 'command' }, error);
-      this.#instance = afterRefusal({ ...instance, fault: undefined }, step, error, now());
-      this.#report();
+      if (error instanceof CommandRejectedError)
+        this.#become(afterRefusal(mended, step, error, now()));
+      else this.#fail(instance, { kind: 'command' }, error);
     }
   }
 
   #attempt(instance: Instance, work: Work, change: () => Instance): boolean {
     try {
-      this.#instance = { ...change(), fault: undefined };
+      this.#become({ ...change(), fault: undefined });
       return true;
     } catch (error) {
-      this.#fault(instance, work, error);
+      this.#fail(instance, work, error);
       return false;
     }
   }
 
-  #fault(instance: Instance, work: Work, error: unknown, mayRetry = true): void {
-    const attempts = (instance.fault?.attempts ?? 0) + 1;
-    const retries =
-      mayRetry && (attempts < MAX_ATTEMPTS || hasCode(error, 'unavailable', 'contention'));
-    const retryAt = retries ? this.services.now() + retryDelayMs(attempts) : undefined;
-    const status =
-      !retries && instance.status === 'compensating' ? 'compensation_failed' : instance.status;
-    this.#instance = {
-      ...instance,
-      status,
-      fault: { work, cause: describeError(error), attempts, retryAt },
-    };
-    this.#report();
+  #fail(instance: Instance, work: Work, error: unknown): void {
+    this.#become(afterFailure(instance, work, error, this.services.now()));
   }
 
-  #report(): void {
-    const fault = this.#instance?.fault;
+  #become(instance: Instance): void {
+    this.#instance = instance;
+    const { saga, key, tenantId, correlationId, fault } = instance;
     if (!fault) return;
     const { logger } = this.services;
     const fields = {
-      ...this.key,
-      correlationId: this.#instance?.correlationId,
+      saga,
+      id: key,
+      tenantId: tenantId || undefined,
+      correlationId,
       cause: fault.cause,
     };
     if (fault.retryAt === undefined) logger.error('Saga needs an operator', fields);
