@@ -1,5 +1,6 @@
 import { given } from 'streambed/testing';
 import { test } from 'vitest';
+import { checkout } from './checkout.ts';
 import { order } from './order.ts';
 import { stock } from './stock.ts';
 import { demand, orders } from './views.ts';
@@ -53,4 +54,58 @@ test('views total one order, and demand across orders', () => {
   given(demand, [{ streamId: 'Order-1', ...tea }])
     .when([{ streamId: 'Order-2', ...tea }])
     .then({ tea: { quantity: 4 } });
+});
+
+const orderId = '1';
+const streamId = 'Order-1';
+const items = [
+  { sku: 'tea', quantity: 4 },
+  { sku: 'jam', quantity: 1 },
+];
+const checkedOut = { streamId, type: 'OrderPlaced', data: { items } } as const;
+const paid = { streamId, type: 'OrderPaid', data: {} } as const;
+const cancelled = { streamId, type: 'OrderCancelled', data: { reason: 'No thanks' } } as const;
+const releaseTea = { type: 'ReleaseStock', input: { orderId, sku: 'tea', quantity: 4 } } as const;
+const releaseJam = { type: 'ReleaseStock', input: { orderId, sku: 'jam', quantity: 1 } } as const;
+
+test('checkout reserves each item, and waits 15 minutes for the payment', () => {
+  given(checkout)
+    .when([checkedOut])
+    .then([
+      { type: 'ReserveStock', input: { orderId, sku: 'tea', quantity: 4 } },
+      { type: 'ReserveStock', input: { orderId, sku: 'jam', quantity: 1 } },
+      { type: 'ConfirmReservation', input: { orderId } },
+    ])
+    .thenTimers({ payment: { minutes: 15 } });
+  given(checkout, [checkedOut, { elapsed: { minutes: 14 } }])
+    .when([paid, { elapsed: { days: 1 } }])
+    .then([])
+    .thenStatus('completed');
+});
+
+test('an item that is out of stock releases the others, and cancels the order', () => {
+  given(checkout, [checkedOut])
+    .when([{ rejected: 'ReserveStock', input: { sku: 'jam' } }])
+    .then([releaseTea, { type: 'CancelOrder', input: { orderId, reason: 'Out of stock' } }])
+    .thenStatus('compensated');
+});
+
+test('a time-out releases nothing until the order is cancelled, which a payment may prevent', () => {
+  const timeOut = { elapsed: { minutes: 15 } };
+  given(checkout, [checkedOut])
+    .when([timeOut])
+    .then([{ type: 'CancelOrder', input: { orderId, reason: 'Not paid in time' } }]);
+  given(checkout, [checkedOut, timeOut]).when([cancelled]).then([releaseJam, releaseTea]);
+  given(checkout, [checkedOut, timeOut])
+    .when([{ rejected: 'CancelOrder' }, paid])
+    .then([])
+    .thenStatus('completed');
+});
+
+test("a customer's cancellation gives the stock back, also before it was confirmed", () => {
+  given(checkout, [checkedOut]).when([cancelled]).then([releaseJam, releaseTea]);
+  given(checkout, [checkedOut, { rejected: 'ConfirmReservation' }])
+    .when([cancelled])
+    .then([releaseJam, releaseTea])
+    .thenStatus('compensated', 'No thanks');
 });

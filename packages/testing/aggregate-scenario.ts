@@ -5,6 +5,8 @@ import { type Aggregate, type Decider, fold, streamIdOf } from '../core/domain/a
 import { type EventToWrite, own } from '../core/domain/category.ts';
 import { CommandRejectedError, InvalidInputError } from '../core/errors.ts';
 import { EMPTY_HEAD } from '../core/events/commit.ts';
+import type { NewEvent } from '../core/events/event.ts';
+import { checkedMessages } from '../core/events/message.ts';
 import { copy } from '../core/support/copy.ts';
 import { type Input, parse, type Schemas } from '../core/support/schema.ts';
 import {
@@ -56,14 +58,17 @@ export class AggregateScenario<Events extends Schemas, State, Inputs extends Sch
 export class CommandOutcome<Events extends Schemas, State> {
   constructor(private readonly outcome: Draft | CommandRejectedError | InvalidInputError) {}
 
-  /** Exactly these events, in this order. Metadata is compared where an expected event has any. */
+  /** Exactly these events and messages, in this order. Metadata is compared where an expected event has any. */
   // biome-ignore lint/suspicious/noThenProperty: it is the idiom's name, and awaiting it fails loudly.
   then(expected: readonly EventToWrite<Events>[]): { thenState(expected: State): void } {
     assertNotAwaited(expected);
-    const actual = this.#draft().commit.events.map(({ type, data, metadata }, index) =>
-      expected[index]?.metadata ? { type, data, metadata } : { type, data },
-    );
-    assert.deepEqual(actual, expected);
+    const actual = this.#draft().commit.events.map(({ type, data, metadata, messages }, index) => ({
+      type,
+      data,
+      ...(expected[index]?.metadata && { metadata }),
+      ...(messages && { messages }),
+    }));
+    assert.deepEqual(actual, expected.map(withStoredMessages));
     return { thenState: (state) => this.thenState(state) };
   }
 
@@ -101,6 +106,11 @@ export class CommandOutcome<Events extends Schemas, State> {
     if (outcome instanceof InvalidInputError) return `the input was invalid: ${outcome.message}`;
     return `the command gave [${outcome.commit.events.map(({ type }) => type).join(', ')}]`;
   }
+}
+
+function withStoredMessages({ messages = [], ...event }: NewEvent): object {
+  if (messages.length === 0) return event;
+  return { ...event, messages: checkedMessages(messages, undefined, 'messages') };
 }
 
 function attempt<Expected extends Error, Result>(

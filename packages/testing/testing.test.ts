@@ -65,3 +65,19 @@ test('a projection scenario compares every document', () => {
   expect(() => scenario.then({ a: { balance: 1 } })).toThrow('balance: 2');
   scenario.when([{ streamId: 'Account-b', type: 'Closed', data: {} }]).then({ a: { balance: 1 } });
 });
+
+test("then compares an event's messages", () => {
+  const message = { destination: 'mail', type: 'Thanks', data: {}, deliverAt: new Date(5000) };
+  const thanked = { ...deposited(1), messages: [message] };
+  const Thank = { input: z.object({}), id: () => 'a', decide: () => [thanked] };
+  const outcome = given(aggregate('Account', { ...accountDefinition, commands: { Thank } })).when(
+    'Thank',
+    {},
+  );
+  outcome.then([thanked]);
+  expect(() => outcome.then([deposited(1)])).toThrow('Thanks');
+  expect(() =>
+    outcome.then([{ ...thanked, messages: [{ ...message, deliverAt: new Date(6000) }] }]),
+  ).toThrow('00:00:06');
+  expect(() => count().then([thanked, deposited(2000)])).toThrow('Thanks');
+});
