@@ -107,13 +107,16 @@ test.each([
   async (_name, open, count) => {
     const rig = await sagaRig(shop, open);
     const { backend, stores, clock } = rig;
-    const supply = { tea: count / 2, jam: count / 3 };
+    const supply = { tea: 3 + count / 3, jam: 3 + count / 4 };
     for (const [sku, quantity] of Object.entries(supply))
       await backend.send('Restock', { sku, quantity });
     const ids = range(count).map(String);
-    await Promise.all(
-      ids.map((id) => place(backend, id, id % 2 ? ['tea', 'jam'] : ['jam', 'tea'])),
-    );
+    const placeAll = (some) =>
+      Promise.all(some.map((id) => place(backend, id, id % 2 ? ['tea', 'jam'] : ['jam', 'tea'])));
+    // Rivals can each hold what the other lacks and all lose, so three are sure of their stock.
+    await placeAll(ids.slice(0, 3));
+    await rig.run();
+    await placeAll(ids.slice(3));
     const copies = range(2).map(() => backendOn(stores.another(), shop, { now: clock.now }));
     const race = async (...requests) => {
       await stores.settle();
@@ -132,7 +135,7 @@ test.each([
     const pay = (orderId) => () => backend.send('PayOrder', { orderId });
     const cancel = (orderId) => () => backend.send('CancelOrder', { orderId, reason: 'No thanks' });
 
-    await race(cancel('1'));
+    await race(cancel('4'));
     const [early, unpaid, ...lastMoment] = await ordersThatAre('reserved');
     await pay(early)();
     clock.advance(PAYMENT_MS);
@@ -166,11 +169,11 @@ test('a payment that lands just before the cancellation keeps its stock', async 
   await customer.send('Restock', { sku: 'tea', quantity: 1 });
   await place(customer, '1', ['tea']);
   await rig.run();
-  let payment;
+  let writes = 0;
   rig.deploy(
     shop,
     aroundWrites(rig.stores, async (write) => {
-      payment ??= await customer.send('PayOrder', { orderId: '1' });
+      if (++writes === 1) await customer.send('PayOrder', { orderId: '1' });
       return write();
     }),
   );
