@@ -155,7 +155,7 @@ test('a subscription asks again where its rule was unavailable', async () => {
 
 test('the rule for appends judges every stream of a transaction', async () => {
   const appends = ({ userId }, { streamId }) => streamId === `Note-${userId}`;
-  const { a, backend } = await bankUnder({ commands: { Withdraw: owner }, appends });
+  const { a, backend } = await bankUnder({ commands: { Transfer: owner }, appends });
   const both = ['Note-a', 'Note-b'].map((streamId) => ({ streamId, events: noted }));
   expect(await outcomes([a.streams.appendAll(both), a.streams.append('Note-a', noted)])).toEqual([
     'forbidden',
@@ -167,7 +167,13 @@ test('the rule for appends judges every stream of a transaction', async () => {
 test.each([
   ['no rule leaves reads and appends open', undefined, 'ok', 'ok'],
   ["a view's rule closes reads", { views: { totals: owner } }, 'forbidden', 'ok'],
-  ["a command's rule closes appends", { commands: { Close: owner } }, 'ok', 'forbidden'],
+  ["a handler's rule closes appends", { commands: { Transfer: owner } }, 'ok', 'forbidden'],
+  [
+    "an aggregate's rule, which no append can go around, does not",
+    { commands: { Close: owner } },
+    'ok',
+    'ok',
+  ],
 ])('%s', async (_name, rules, reads, appends) => {
   const { a } = await bankUnder(rules);
   expect(await outcomes([...readsOfA(a), ...readsOfAll(a)])).toEqual(Array(10).fill(reads));

@@ -36,8 +36,8 @@ export interface AccessRules<Target = never, View extends Projection = never> {
    */
   streams?: Rule<{ streamId?: string }>;
   /**
-   * For appending to a stream that no aggregate owns. That can do what a command does, so once a
-   * command has a rule, it is closed unless this is given.
+   * For appending to a stream that no aggregate owns. That can do what a plain handler does, so
+   * once a handler has a rule, it is closed unless this is given.
    */
   appends?: Rule<{ streamId: string }>;
 }
@@ -50,15 +50,18 @@ export class Access {
   readonly #streams?: AccessRules['streams'];
   readonly #appends?: AccessRules['appends'];
 
-  constructor({ commands = {}, views = {}, streams, appends, ...unknown }: AccessRules = {}) {
+  constructor(
+    { commands = {}, views = {}, streams, appends, ...unknown }: AccessRules = {},
+    handlers: readonly Handler[] = [],
+  ) {
     // Rules under a misspelt key would leave everything open.
     const [stray] = Object.keys(unknown);
     if (stray)
       throw new TypeError(`authorize takes commands, views, streams and appends, not ${stray}`);
     this.commands = commands;
     this.views = views;
-    this.#streams = streams ?? closedOnceAny(views);
-    this.#appends = appends ?? closedOnceAny(commands);
+    this.#streams = streams ?? closedIf(Object.keys(views).length > 0);
+    this.#appends = appends ?? closedIf(handlers.some(({ type }) => Object.hasOwn(commands, type)));
   }
 
   async assertMaySend(caller: Caller, type: string, input: unknown): Promise<void> {
@@ -80,8 +83,8 @@ export class Access {
   }
 }
 
-function closedOnceAny(rules: Rules): Rule<unknown> | undefined {
-  return Object.keys(rules).length > 0 ? () => false : undefined;
+function closedIf(isClosed: boolean): Rule<unknown> | undefined {
+  return isClosed ? () => false : undefined;
 }
 
 async function enforce<Request>(

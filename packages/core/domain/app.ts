@@ -154,7 +154,7 @@ export function app<
 }: AppDefinition<A, H, P> & { authorize?: NoInfer<AccessRules<A | H, P>> }): App<
   AppDefinition<A, H, P>
 > {
-  return new App(definition, new Access(authorize));
+  return new App(definition, new Access(authorize, definition.handlers));
 }
 
 function routeName(category: string, type: string, destination: string): string {
