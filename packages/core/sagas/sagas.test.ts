@@ -250,6 +250,23 @@ test('an instance cannot be deleted while its events may still be read again', a
   expect((await rig.backend.sagas.list()).items).toEqual([]);
 });
 
+test('what was decided before a crash is carried out, although new code would decide otherwise', async () => {
+  const rig = await sagaRig();
+  await rig.start('1', { send: [undoable('a'), withdraw('empty')] });
+  const crashAfterFirstCommand = async (write) => {
+    if ((await rig.movements()).length > 0) throw new Error('Crash');
+    return write();
+  };
+  rig.deploy(scriptApp(), aroundWrites(rig.stores, crashAfterFirstCommand));
+  await expect(rig.run()).rejects.toThrow('Crash');
+  rig.deploy(scriptApp({ on: { Started: () => ({ send: [deposit('b')] }) } }));
+  await rig.run();
+  expect([(await rig.get('1')).status, await rig.movements()]).toEqual([
+    'compensated',
+    ['+a', '-a'],
+  ]);
+});
+
 test('a saga that cannot work does not load', () => {
   const declare = (changes) => () => saga('script', { ...scriptDefinition, ...changes });
   expect(declare({ startedBy: [] })).toThrow('must be started by events that it handles');
