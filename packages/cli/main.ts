@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { packageFile } from '../bundling/package-files.ts';
 import type { DevFlags } from './dev.ts';
+import { endWithSignalOrNpm } from './lifetime.ts';
 import { printable } from './terminal.ts';
 
 function port(value: string): number {
@@ -43,9 +44,10 @@ program
   .option('--dynamodb-endpoint <url>', 'use a DynamoDB that is already running', httpUrl)
   .option('--token <token>', 'require "Authorization: Bearer <token>"', nonEmpty)
   .option('--verbose', 'log every command')
-  .action(async (app: string | undefined, flags: DevFlags) =>
-    (await import('./dev.ts')).dev(app, flags),
-  );
+  .action(async (app: string | undefined, flags: DevFlags) => {
+    endWithSignalOrNpm();
+    await (await import('./dev.ts')).dev(app, flags);
+  });
 
 try {
   await program.parseAsync();

@@ -7,6 +7,7 @@ import { type AddressInfo, connect, createServer } from 'node:net';
 import { dirname, join, resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { packageFile } from '../bundling/package-files.ts';
+import { tethered } from './tether.ts';
 
 export interface DynamoDbLocal {
   endpoint: string;
@@ -45,32 +46,23 @@ export async function startDynamoDbLocal(
   const home = installation();
   const jar = join(home, 'DynamoDBLocal.jar');
   const launcher = packageFile('packages', 'local', 'LoopbackDynamoDb.java');
-  const child = spawn(
-    'java',
-    [
-      `-Djava.library.path=${join(home, 'DynamoDBLocal_lib')}`,
-      ...(java.compiles ? ['-cp', jar, launcher, 'lock'] : ['-jar', jar]),
-      ...['-disableTelemetry', '-port', String(port)],
-      ...(inMemory ? ['-inMemory'] : ['-dbPath', '.']),
-    ],
-    {
-      cwd: folder,
-      env: { ...process.env, DDB_LOCAL_TELEMETRY: '0', AWS_EC2_METADATA_DISABLED: 'true' },
-    },
-  );
+  const parameters = [
+    `-Djava.library.path=${join(home, 'DynamoDBLocal_lib')}`,
+    ...(java.compiles ? ['-cp', jar, launcher, 'lock'] : ['-jar', jar]),
+    ...['-disableTelemetry', '-port', String(port)],
+    ...(inMemory ? ['-inMemory'] : ['-dbPath', '.']),
+  ];
+  const env = { ...process.env, DDB_LOCAL_TELEMETRY: '0', AWS_EC2_METADATA_DISABLED: 'true' };
+  const child = tethered(() => spawn('java', parameters, { cwd: folder, env }));
   let output = '';
   for (const stream of [child.stdout, child.stderr]) {
     stream.on('data', (text) => {
       output = (output + text).slice(-4000);
     });
   }
-  const kill = () => child.kill('SIGKILL');
-  process.once('exit', kill);
-  const ended = once(child, 'close')
-    .then(() => output)
-    .finally(() => process.off('exit', kill));
+  const ended = once(child, 'close').then(() => output);
   const stop = async () => {
-    kill();
+    child.kill('SIGKILL');
     await ended;
   };
 
