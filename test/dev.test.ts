@@ -62,3 +62,23 @@ test('without Java it says so and runs in memory, unless DynamoDB was asked for'
     output: expect.stringContaining(`Port ${port} is in use`),
   });
 });
+
+test('a page of another origin, or a request for another host, can neither read nor write', async () => {
+  const backend = await streambed(['dev', '--port', '0', '--store', 'memory']).ready();
+  const { port } = new URL(backend.url);
+  const restock = (headers) =>
+    backend.post('/commands/Restock', { sku: 'a', quantity: 1 }, headers);
+  for (const headers of [
+    { Origin: 'https://example.com' },
+    { Origin: 'null' },
+    { Origin: 'http://127.0.0.1:1' },
+    { Host: `localhost.example.com:${port}` },
+    { Host: `example.com:${port}`, Origin: `http://example.com:${port}` },
+  ]) {
+    const refused = { status: 403, body: { code: 'forbidden' } };
+    expect(await restock(headers)).toMatchObject(refused);
+    expect(await backend.get('/log', headers)).toMatchObject(refused);
+  }
+  const own = { Host: `localhost:${port}`, Origin: `http://localhost:${port}` };
+  expect((await restock(own)).body.version).toBe(1);
+});

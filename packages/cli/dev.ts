@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { SAMPLE_APP } from '../bundling/package-files.ts';
+import { BrokenApp } from '../local/broken-app.ts';
 import { findJava, startDynamoDbLocal } from '../local/dynamodb-local.ts';
-import { loadApp } from '../local/load-app.ts';
 import { startRuntime } from '../local/runtime.ts';
 import type { StoreChoice } from '../local/storage.ts';
-import { endWithSignalOrNpm } from './lifetime.ts';
+import { watchApp } from '../local/watch-app.ts';
+import { deployEach } from './reload.ts';
 import { terminalLogger } from './terminal.ts';
 
 export interface DevFlags {
@@ -23,16 +24,19 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
   process.env.AWS_EC2_METADATA_DISABLED = 'true';
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   process.setSourceMapsEnabled(true);
-  endWithSignalOrNpm();
+  // The app's own line can lie below many frames of a schema library.
+  Error.stackTraceLimit = 30;
 
   const appFile = resolve(
     appArgument ?? USUAL_APP_FILES.find((file) => existsSync(file)) ?? SAMPLE_APP,
   );
   if (!existsSync(appFile)) throw new Error(`There is no file ${appArgument}`);
-  const build = await loadApp(appFile);
+  const builds = watchApp(appFile);
+  const { value: build } = await builds.next();
+  if (build instanceof BrokenApp) throw build;
   const { store, description } = await chooseStore(flags);
   const { port, token, verbose = false } = flags;
-  const { url } = await startRuntime({
+  const runtime = await startRuntime({
     build,
     store,
     port,
@@ -40,6 +44,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
     logger: terminalLogger(verbose),
   });
 
+  const { url } = runtime;
   const isSample = appFile === SAMPLE_APP;
   console.log(
     `Streambed is running ${isSample ? 'the sample shop' : relative('.', appFile)} at ${url}`,
@@ -53,6 +58,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
       ]
     : [`${url}/streams`, `${url}/log`];
   for (const example of examples) console.log(`  ${curl} ${example}`);
+  await deployEach(builds, runtime);
 }
 
 async function chooseStore(flags: DevFlags): Promise<{ store: StoreChoice; description: string }> {

@@ -1,0 +1,47 @@
+import { readFile } from 'node:fs/promises';
+import { pathToFileURL } from 'node:url';
+import type { Plugin } from 'esbuild';
+import { resolveOwn } from '../bundling/package-files.ts';
+import { decodeText, EncodingError, utf16Of } from '../bundling/text-file.ts';
+
+/**
+ * The app has to use the running copy of Streambed, whose error classes the handlers know. Its
+ * exports are listed by name, so that a misspelt import is reported with its line.
+ */
+export const runningStreambed: Plugin = {
+  name: 'running-streambed',
+  setup(plugin) {
+    const namespace = 'streambed';
+    plugin.onResolve({ filter: /^streambed(\/[\w-]+)*$/ }, ({ path }) => {
+      try {
+        return { path, namespace, pluginData: pathToFileURL(resolveOwn(path)).href };
+      } catch {
+        return { errors: [{ text: `Could not resolve "${path}"` }] };
+      }
+    });
+    plugin.onLoad({ filter: /^/, namespace }, async ({ pluginData: url }) => ({
+      contents: `export { ${Object.keys(await import(url))} } from ${JSON.stringify(url)};`,
+    }));
+    plugin.onResolve({ filter: /^/, namespace }, ({ path }) => ({ path, external: true }));
+  },
+};
+
+/** esbuild takes every file for UTF-8, and would let a wrong letter into stored events. */
+export const sourceEncodings: Plugin = {
+  name: 'source-encodings',
+  setup(plugin) {
+    plugin.onLoad({ filter: /\.([cm]?[jt]sx?|json)$/, namespace: 'file' }, async ({ path }) => {
+      if (/[\\/]node_modules[\\/]/.test(path)) return undefined;
+      try {
+        const bytes = await readFile(path);
+        const contents = decodeText(bytes);
+        return utf16Of(bytes) && { contents, loader: 'default' };
+      } catch (error) {
+        // esbuild reports a file that it cannot read, and watches for its return.
+        if (!(error instanceof EncodingError)) return undefined;
+        const location = { file: path, line: error.line };
+        return { errors: [{ text: error.message, location }], watchFiles: [path] };
+      }
+    });
+  },
+};
