@@ -68,6 +68,10 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   },
 };
 
+export function functionEntries() {
+  return Object.entries(FUNCTIONS) as [FunctionName, FunctionShape][];
+}
+
 /** Every queue also gets a wake-up this often, which covers any that was lost. */
 export const SWEEP_MINUTES = 1;
 

@@ -8,14 +8,22 @@ import {
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
 import { buildApp } from 'fauxqs';
 import { ACCOUNT, type Invoke, REGION } from './invocation.ts';
+import { namingBusy, refuseForeign } from './loopback.ts';
 
 /** On AWS a failed message waits out its visibility timeout, which is too long to sit and watch. */
 const RETRY_SECONDS = 2;
 
 /** An SQS and SNS endpoint in this process. The package's own starter listens on every interface. */
-export async function startSqs() {
+export async function startSqs(port = 0) {
   const server = buildApp({ logger: false, defaultRegion: REGION });
-  const endpoint = await server.listen({ port: 0, host: '127.0.0.1' });
+  server.addHook('onRequest', async (request, reply) => {
+    const refusal = refuseForeign(request.headers);
+    if (refusal) await reply.code(refusal.status).headers(refusal.headers).send(refusal.body);
+  });
+  const endpoint = await namingBusy(
+    { number: port, flag: '--sqs-port' },
+    server.listen({ port, host: '127.0.0.1' }),
+  );
   return { endpoint, stop: async () => void (await server.close()) };
 }
 
@@ -24,30 +32,31 @@ export interface QueueTriggerOptions {
   queueUrl: string;
   batchSize: number;
   invoke: Invoke<SQSEvent, SQSBatchResponse>;
-  signal: AbortSignal;
+  signal?: AbortSignal;
+  waitSeconds?: number;
 }
 
-/** Waits for one batch of messages and feeds it to a function, as an event source mapping does. */
+/** Feeds one batch to a function, as an event source mapping does. Says whether there was one. */
 export async function deliverBatch({
   client,
   queueUrl: QueueUrl,
   batchSize,
   invoke,
   signal,
-}: QueueTriggerOptions) {
+  waitSeconds = 1,
+}: QueueTriggerOptions): Promise<boolean> {
   const receive = new ReceiveMessageCommand({
     QueueUrl,
     MaxNumberOfMessages: batchSize,
-    WaitTimeSeconds: 1,
+    WaitTimeSeconds: waitSeconds,
     MessageSystemAttributeNames: ['All'],
     MessageAttributeNames: ['All'],
   });
   const { Messages = [] } = await client.send(receive, { abortSignal: signal });
-  if (Messages.length === 0) return;
+  if (Messages.length === 0) return false;
 
-  const arn = `arn:aws:sqs:${REGION}:${ACCOUNT}:${QueueUrl.split('/').at(-1)}`;
   const { batchItemFailures } = await invoke({
-    Records: Messages.map((message) => lambdaRecord(message, arn)),
+    Records: Messages.map((message) => lambdaRecord(message, queueArn(QueueUrl))),
   });
   const failed = new Set(batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
   const Entries = [];
@@ -57,6 +66,11 @@ export async function deliverBatch({
     else Entries.push({ Id, ReceiptHandle });
   }
   if (Entries.length > 0) await client.send(new DeleteMessageBatchCommand({ QueueUrl, Entries }));
+  return true;
+}
+
+export function queueArn(queueUrl: string): string {
+  return `arn:aws:sqs:${REGION}:${ACCOUNT}:${queueUrl.split('/').at(-1)}`;
 }
 
 function lambdaRecord(message: Message, eventSourceARN: string): SQSRecord {

@@ -1,4 +1,3 @@
-import { CreateQueueCommand, SQSClient } from '@aws-sdk/client-sqs';
 import * as api from '../../functions/api.ts';
 import * as inbound from '../../functions/inbound.ts';
 import type { Handler } from '../../functions/lambda.ts';
@@ -6,11 +5,12 @@ import * as outbox from '../../functions/outbox.ts';
 import * as projection from '../../functions/projection.ts';
 import * as saga from '../../functions/saga.ts';
 import * as sequencer from '../../functions/sequencer.ts';
-import { createServices, type Services } from '../../functions/services.ts';
+import { createServices } from '../../functions/services.ts';
 import {
-  FUNCTIONS,
   type FunctionName,
+  functionEntries,
   QUEUES,
+  type QueueName,
   ROUTES,
   SWEEP_MINUTES,
   VARIABLES,
@@ -19,8 +19,9 @@ import { waker } from '../../functions/wake.ts';
 import type { App, Logger } from '../core/index.ts';
 import { startGateway } from './gateway.ts';
 import { type Invoke, lambdaContext } from './invocation.ts';
-import { deliverBatch, startSqs } from './queues.ts';
-import { LOCAL_TABLES, localClient, openStorage, type StoreChoice } from './storage.ts';
+import { type MessagingPorts, startMessaging } from './messaging.ts';
+import { deliverBatch } from './queues.ts';
+import { LOCAL_TABLES, openStorage, type StoreChoice } from './storage.ts';
 import { Supervisor } from './supervisor.ts';
 
 export interface Build {
@@ -28,7 +29,7 @@ export interface Build {
   buildId: string;
 }
 
-export interface RuntimeOptions {
+export interface RuntimeOptions extends MessagingPorts {
   build: Build;
   store: StoreChoice;
   port: number;
@@ -38,6 +39,10 @@ export interface RuntimeOptions {
 
 export interface LocalRuntime {
   url: string;
+  /** EventBridge's endpoint. */
+  busUrl: string;
+  /** The endpoint of SQS and SNS. */
+  sqsUrl: string;
   /** Sends all further invocations to new code, as a deployment does. */
   deploy(build: Build): Promise<void>;
   stop(): Promise<void>;
@@ -61,65 +66,66 @@ export async function startRuntime(options: RuntimeOptions): Promise<LocalRuntim
 
 async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<LocalRuntime> {
   const { logger, port, token } = options;
-  const { signal } = supervisor;
   const storage = await openStorage(options.store, supervisor);
-  const sqsConfig = localClient(supervisor.own(await startSqs()).endpoint);
-  const sqs = supervisor.ownClient(new SQSClient(sqsConfig));
+  const messaging = await startMessaging(options, supervisor);
+  const { stores, dynamodb } = storage.overrides;
+  const overrides = { logger, stores, clients: { ...messaging.clients, dynamodb } };
 
-  const environment: Record<string, string> = {
-    [VARIABLES.table('events')]: LOCAL_TABLES.events,
-    [VARIABLES.table('state')]: LOCAL_TABLES.state,
+  const prepare = async ({ app, buildId }: Build) => {
+    const { environment, inboundQueues } = await messaging.provide(app);
+    environment[VARIABLES.table('events')] = LOCAL_TABLES.events;
+    environment[VARIABLES.table('state')] = LOCAL_TABLES.state;
+    environment[VARIABLES.buildId] = buildId;
+    return { app, environment, inboundQueues, handlers: new Map<FunctionName, unknown>() };
   };
-  for (const queue of QUEUES) {
-    const create = new CreateQueueCommand({
-      QueueName: queue,
-      Attributes: { VisibilityTimeout: '600' },
-    });
-    environment[VARIABLES.queue(queue)] = (await sqs.send(create)).QueueUrl ?? '';
-  }
-  const queueUrl = (queue: (typeof QUEUES)[number]) => environment[VARIABLES.queue(queue)] ?? '';
-  const wake = waker(queueUrl, sqsConfig);
-  const wakeConsumers = async () => void (await Promise.all(QUEUES.map((queue) => wake(queue))));
+  let deployed = await prepare(options.build);
 
   // Each function has services of its own, as it has a process of its own on AWS.
-  let { build } = options;
-  const handlers = new Map<FunctionName, unknown>();
-  const { stores, dynamodb } = storage.overrides;
-  const services = (): Services =>
-    createServices(
-      build.app,
-      { ...environment, [VARIABLES.buildId]: build.buildId },
-      { logger, stores, clients: { dynamodb, sqs: sqsConfig } },
-    );
   const invoker =
     <Event, Result>(name: FunctionName): Invoke<Event, Result> =>
     async (event) => {
-      if (!handlers.has(name)) handlers.set(name, MODULES[name].createHandler(services()));
+      const { app, environment, handlers } = deployed;
+      if (!handlers.has(name))
+        handlers.set(
+          name,
+          MODULES[name].createHandler(createServices(app, environment, overrides)),
+        );
       const handler = handlers.get(name) as Handler<Event, Result>;
       return handler(event, lambdaContext(name)).finally(
         () => name === 'sequencer' || storage.nudge(),
       );
     };
 
+  const queueUrl = (queue: QueueName) => deployed.environment[VARIABLES.queue(queue)] ?? '';
+  const wake = waker(queueUrl, messaging.clients.sqs);
+  const wakeConsumers = async () => void (await Promise.all(QUEUES.map((queue) => wake(queue))));
+
+  const polled = new Set<string>();
+  const poll = (name: FunctionName, batchSize: number, url: string, isWanted = () => true) => {
+    if (polled.has(url)) return;
+    polled.add(url);
+    const source = { client: messaging.sqs, queueUrl: url, batchSize, signal: supervisor.signal };
+    supervisor.repeat(`The ${name} function`, () =>
+      isWanted() ? deliverBatch({ ...source, invoke: invoker(name) }) : supervisor.pause(1000),
+    );
+  };
+  const pollQueues = () => {
+    for (const [name, { trigger }] of functionEntries()) {
+      if (trigger.kind === 'queue') poll(name, trigger.batchSize, queueUrl(trigger.queue));
+      if (trigger.kind !== 'inbound') continue;
+      for (const [inbound, url] of deployed.inboundQueues)
+        poll(name, trigger.batchSize, url, () => deployed.inboundQueues.has(inbound));
+    }
+  };
+
   const gateway = supervisor.own(
     await startGateway({ port, token, routes: ROUTES, invoke: invoker('api') }),
   );
-  for (const name of Object.keys(FUNCTIONS) as FunctionName[]) {
-    const { trigger } = FUNCTIONS[name];
-    if (trigger.kind === 'stream') {
+  for (const [name, { trigger }] of functionEntries()) {
+    if (trigger.kind === 'stream')
       storage.feed({ batchSize: trigger.batchSize, sequencer: invoker(name), wakeConsumers });
-    } else if (trigger.kind === 'queue') {
-      const source = {
-        client: sqs,
-        queueUrl: queueUrl(trigger.queue),
-        batchSize: trigger.batchSize,
-        signal,
-      };
-      supervisor.repeat(`The ${name} function`, () =>
-        deliverBatch({ ...source, invoke: invoker(name) }),
-      );
-    }
   }
+  pollQueues();
   supervisor.repeat('The sweep', async () => {
     await wakeConsumers();
     await supervisor.pause(SWEEP_MINUTES * 60_000);
@@ -127,9 +133,11 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
 
   return {
     url: gateway.url,
-    async deploy(next) {
-      build = next;
-      handlers.clear();
+    busUrl: messaging.busUrl,
+    sqsUrl: messaging.sqsUrl,
+    async deploy(build) {
+      deployed = await prepare(build);
+      pollQueues();
       await wakeConsumers();
     },
     stop: () => supervisor.stop(),

@@ -3,6 +3,7 @@ import { DynamoDBStreamsClient } from '@aws-sdk/client-dynamodb-streams';
 import type { DynamoDBBatchResponse, DynamoDBStreamEvent } from 'aws-lambda';
 import { type ClientConfig, type Overrides, TIMEOUTS } from '../../functions/services.ts';
 import type { Commit, Receipt, WriteResult } from '../core/index.ts';
+import { Bell } from '../core/support/bell.ts';
 import { dynamoDbStores } from '../dynamodb/index.ts';
 import { MemoryDocumentStore, MemoryEventStore } from '../memory/index.ts';
 import { type Invoke, REGION } from './invocation.ts';
@@ -42,7 +43,7 @@ export async function openStorage(choice: StoreChoice, supervisor: Supervisor): 
 }
 
 function memoryStorage(supervisor: Supervisor): Storage {
-  const bell = new Bell(supervisor);
+  const bell = new Bell();
   const events = new (class extends MemoryEventStore {
     override write(commits: readonly Commit[], receipt?: Receipt): Promise<WriteResult> {
       return super.write(commits, receipt).finally(() => bell.ring());
@@ -53,7 +54,7 @@ function memoryStorage(supervisor: Supervisor): Storage {
     nudge() {},
     feed({ wakeConsumers }) {
       supervisor.repeat('Waking the consumers', async () => {
-        const rung = bell.rungOr(60_000);
+        const rung = bell.rungOr(60_000, supervisor.signal);
         await wakeConsumers();
         await rung;
       });
@@ -62,7 +63,7 @@ function memoryStorage(supervisor: Supervisor): Storage {
 }
 
 async function dynamoDbStorage(config: ClientConfig, supervisor: Supervisor): Promise<Storage> {
-  const bell = new Bell(supervisor);
+  const bell = new Bell();
   const client = supervisor.ownClient(new DynamoDBClient({ ...config, requestHandler: TIMEOUTS }));
   const streams = supervisor.ownClient(
     new DynamoDBStreamsClient({ ...config, requestHandler: TIMEOUTS }),
@@ -85,29 +86,10 @@ async function dynamoDbStorage(config: ClientConfig, supervisor: Supervisor): Pr
           invoke: sequencer,
           // The last run may have been killed, and longer ago than the stream remembers.
           catchUp: () => events.repair({ signal }).then(wakeConsumers),
-          idle: () => bell.rungOr(STREAM_POLL_MS),
+          idle: () => bell.rungOr(STREAM_POLL_MS, signal),
           signal,
         });
       });
     },
   };
-}
-
-/** Wakes the one loop that waits on it. */
-class Bell {
-  ring = () => {};
-
-  constructor({ signal }: Supervisor) {
-    signal.addEventListener('abort', () => this.ring());
-  }
-
-  rungOr(milliseconds: number): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, milliseconds).unref();
-      this.ring = () => {
-        clearTimeout(timer);
-        resolve();
-      };
-    });
-  }
 }
