@@ -1,5 +1,6 @@
 import { app } from 'streambed';
 import { checkout } from './checkout.ts';
+import { deliveries, orderNews, payments } from './integrations.ts';
 import { order } from './order.ts';
 import { stock } from './stock.ts';
 import { demand, orders, stockLevels } from './views.ts';
@@ -10,6 +11,9 @@ export default app({
   aggregates: [order, stock],
   projections: [orders, demand, stockLevels],
   sagas: [checkout],
+  source: 'shop',
+  routes: [orderNews],
+  inbound: [payments, deliveries],
   authorize: {
     commands: {
       ReserveStock: noOutsideCaller,

@@ -1,7 +1,7 @@
 import { dirname, join } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
 import { digest } from '../core/support/digest.ts';
-import { packageFile, resolveOwn } from './package-files.ts';
+import { ownModules, packageFile } from './package-files.ts';
 
 export const ESM_FOR_NODE = {
   bundle: true,
@@ -42,7 +42,7 @@ export function bundleFunction(name: string, appFile: string, outdir: string): v
     stdin: { contents, resolveDir: dirname(appFile) },
     absWorkingDir: dirname(appFile),
     // The app and the handlers must share one copy of the error classes.
-    alias: { streambed: resolveOwn('streambed') },
+    alias: ownModules(),
     // Names stay, so that stack traces can be read without the start-up cost of source maps.
     minifySyntax: true,
     legalComments: 'external',

@@ -13,4 +13,12 @@ export function resolveOwn(specifier: string): string {
   return require.resolve(specifier);
 }
 
+/** Every module of this copy, by the name that an app imports it with. */
+export function ownModules(): Record<string, string> {
+  const specifiers = Object.keys(require('streambed/package.json').exports).map(
+    (path) => `streambed${path.slice(1)}`,
+  );
+  return Object.fromEntries(specifiers.map((specifier) => [specifier, resolveOwn(specifier)]));
+}
+
 export const SAMPLE_APP = packageFile('examples', 'shop', 'app.ts');

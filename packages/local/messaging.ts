@@ -3,6 +3,7 @@ import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/clie
 import type { Overrides } from '../../functions/services.ts';
 import { QUEUES, VARIABLES } from '../../functions/topology.ts';
 import type { App, Destination } from '../core/index.ts';
+import { fitForSqs } from '../publishers/batches.ts';
 import { type BusRule, startBus } from './bus.ts';
 import { compilePattern } from './event-pattern.ts';
 import { queueArn, startSqs } from './queues.ts';
@@ -50,7 +51,6 @@ export async function startMessaging(
       ...(QueueName.endsWith('.fifo') && { FifoQueue: 'true' }),
     };
     const { QueueUrl = '' } = await sqs.send(new CreateQueueCommand({ QueueName, Attributes }));
-    // The emulator makes up a host name, which not every system resolves.
     return endpoint + new URL(QueueUrl).pathname;
   }
 
@@ -88,8 +88,8 @@ export async function startMessaging(
       const QueueUrl = await createQueue(`inbound-${name}`);
       inboundQueues.set(name, QueueUrl);
       environment[VARIABLES.inbound(name)] = queueArn(QueueUrl);
-      const deliver = (MessageBody: string) =>
-        sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
+      const deliver = (event: string) =>
+        sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: fitForSqs(event) }));
       if (pattern) newRules.push({ matches: compilePattern(pattern), deliver });
     }
     rules = newRules;

@@ -7,6 +7,7 @@ import {
 } from '@aws-sdk/client-sqs';
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
 import { buildApp } from 'fauxqs';
+import { isPlainObject } from '../core/support/json.ts';
 import { ACCOUNT, type Invoke, REGION } from './invocation.ts';
 import { namingBusy, refuseForeign } from './loopback.ts';
 
@@ -19,6 +20,12 @@ export async function startSqs(port = 0) {
   server.addHook('onRequest', async (request, reply) => {
     const refusal = refuseForeign(request.headers);
     if (refusal) await reply.code(refusal.status).headers(refusal.headers).send(refusal.body);
+  });
+  // The emulator knows a queue by a URL with a made-up host. SQS goes by the path alone.
+  server.addHook('preHandler', async ({ body, socket }) => {
+    if (!isPlainObject(body) || typeof body.QueueUrl !== 'string') return;
+    const origin = `http://sqs.${REGION}.localhost:${socket.localPort}`;
+    body.QueueUrl = `${origin}/${ACCOUNT}/${body.QueueUrl.split('/').at(-1)}`;
   });
   const endpoint = await namingBusy(
     { number: port, flag: '--sqs-port' },

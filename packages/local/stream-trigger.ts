@@ -21,7 +21,7 @@ export interface StreamTriggerOptions {
   signal: AbortSignal;
 }
 
-/** Feeds a table's stream to a function until a shard closes, whereupon it is to be run anew. */
+/** Feeds a table's stream to a function until it loses its place, and is then to be run anew. */
 export async function followStream(options: StreamTriggerOptions): Promise<void> {
   const { client, streamArn, batchSize, invoke, signal } = options;
   const iterators = await latestIterators(client, streamArn);
@@ -30,7 +30,12 @@ export async function followStream(options: StreamTriggerOptions): Promise<void>
     const idle = options.idle();
     let busy = false;
     for (const [shard, ShardIterator] of iterators.entries()) {
-      const page = await client.send(new GetRecordsCommand({ ShardIterator, Limit: batchSize }));
+      const request = new GetRecordsCommand({ ShardIterator, Limit: batchSize });
+      const page = await client.send(request).catch((error: Error) => {
+        // DynamoDB Local also says this of a shard that was empty when we took up our position.
+        if (error.name !== 'TrimmedDataAccessException') throw error;
+      });
+      if (!page) return;
       const Records = (page.Records ?? []).map((record) => lambdaRecord(record, streamArn));
       while (Records.length > 0 && (await invoke({ Records })).batchItemFailures.length > 0) {
         await sleep(1000, undefined, { signal });

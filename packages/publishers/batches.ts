@@ -27,7 +27,7 @@ export async function publishInBatches(
   const { name, maxBytes } = service;
   const failures: PublishFailure[] = [];
   const fitting = messages.flatMap((message) => {
-    const text = textOf(message);
+    const text = fitForSqs(JSON.stringify(message));
     const bytes = Buffer.byteLength(text) + service.extraBytes(message);
     if (bytes <= maxBytes) return [{ message, text, bytes }];
     const error = new Error(`The message is ${bytes} bytes; ${name} takes ${maxBytes}`);
@@ -50,10 +50,10 @@ export async function publishInBatches(
   return failures;
 }
 
-/** SQS refuses these two characters, which `JSON.stringify` alone leaves as they are. */
-function textOf(message: CloudEvent): string {
-  return JSON.stringify(message).replace(
-    /[\ufffe\uffff]/g,
-    (character) => `\\u${character.charCodeAt(0).toString(16)}`,
+/** The same JSON, with escapes for U+FFFE and U+FFFF, which SQS refuses, and for emoji, which its emulator does. */
+export function fitForSqs(json: string): string {
+  return json.replace(
+    /[\ud800-\udfff\ufffe\uffff]/g,
+    (unit) => `\\u${unit.charCodeAt(0).toString(16)}`,
   );
 }
