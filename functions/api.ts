@@ -4,10 +4,13 @@ import { type GatewayEvent, requestFrom } from '../packages/http/api-gateway.ts'
 import { problemFor } from '../packages/http/problem.ts';
 import { lambda } from './lambda.ts';
 import type { Services } from './services.ts';
+import { VARIABLES } from './topology.ts';
 
 export function createHandler(services: Services) {
+  const { [VARIABLES.userClaim]: user, [VARIABLES.tenantClaim]: tenant } = services.environment;
+  const claimNames = user ? { user, tenant } : undefined;
   const answer = async (event: GatewayEvent) =>
-    handleRequest(services.backend, services.logger, requestFrom(event));
+    handleRequest(services.backend, services.logger, requestFrom(event, claimNames));
 
   return lambda(
     services,

@@ -1,5 +1,7 @@
 import type { SQSBatchResponse, SQSEvent } from 'aws-lambda';
+import { measure } from './health.ts';
 import { lambda } from './lambda.ts';
+import { reporter } from './metrics.ts';
 import { selfWaker } from './self-wake.ts';
 import type { Services } from './services.ts';
 import type { QueueName } from './topology.ts';
@@ -12,6 +14,7 @@ const DEADLINE_MARGIN_MS = 25_000;
 export function consumerHandler(services: Services, kind: QueueName) {
   const { backend, logger, wake } = services;
   const wakeAgain = selfWaker(kind, wake);
+  const report = reporter(services);
   return lambda(services, async ({ Records }: SQSEvent, context): Promise<SQSBatchResponse> => {
     const remaining = context.getRemainingTimeInMillis();
     const signal = AbortSignal.timeout(
@@ -21,6 +24,7 @@ export function consumerHandler(services: Services, kind: QueueName) {
       const wakeUps = Records.map(wakeUpOf);
       const result = await backend.catchUp({ only: kind, signal });
       await wakeAgain(result, Math.max(0, ...wakeUps.map(({ hops }) => hops)) + 1);
+      if (wakeUps.some(({ sweep }) => sweep)) report(await measure(kind, services));
       return { batchItemFailures: [] };
     } catch (error) {
       logger.error('Consumer failed', { consumer: kind, error });

@@ -47,10 +47,13 @@ test('inbound reports a message that met an outage, and the rest of its FIFO gro
       ? Promise.reject(new StreambedError('unavailable', 'Throttled'))
       : next(command);
   const application = app({ aggregates: [account], inbound: [deposits], middleware: [outage] });
-  const environment = { STREAMBED_BUILD_ID: 'test', STREAMBED_INBOUND_BANK_FEED: 'arn' };
+  const environment = { STREAMBED_INBOUND_BANK_FEED: 'arn' };
   const stores = memoryStores();
   const handler = inboundHandler(
-    createServices(application, environment, { stores, logger: recordingLogger() }),
+    createServices({ app: application, buildId: 'test' }, environment, {
+      stores,
+      logger: recordingLogger(),
+    }),
   );
   const Records = [
     ['a', 1],

@@ -1,10 +1,11 @@
-import type { DynamoDBBatchResponse, DynamoDBStreamEvent } from 'aws-lambda';
+import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from 'aws-lambda';
 import { inParallel } from '../packages/core/support/parallel.ts';
 import { decodeCommit } from '../packages/dynamodb/commits.ts';
 import { DynamoDbEventStore } from '../packages/dynamodb/index.ts';
 import type { Item } from '../packages/dynamodb/item.ts';
 import { BrokenStreamsError } from '../packages/dynamodb/sequencer.ts';
 import { lambda } from './lambda.ts';
+import { reporter } from './metrics.ts';
 import type { Services } from './services.ts';
 import { FUNCTIONS } from './topology.ts';
 
@@ -13,25 +14,41 @@ export function createHandler(services: Services) {
   const { events } = stores;
   if (!(events instanceof DynamoDbEventStore))
     throw new TypeError('Only DynamoDB needs a sequencer');
-  const hasWork = {
-    projection: true,
-    outbox: backend.app.destinations.size > 0,
-    saga: backend.app.sagas.size > 0,
-  };
+  const { destinations, sagas } = backend.app;
+  const hasWork = { projection: true, outbox: destinations.size > 0, saga: sagas.size > 0 };
   const queues = FUNCTIONS.sequencer.wakes.filter((queue) => hasWork[queue]);
+  const report = reporter(services);
+
+  const reportDamage = (message: string, fields: Record<string, unknown>) => {
+    logger.error(message, fields);
+    report({ CommitsDamaged: 1 });
+  };
+
+  const sequence = async (records: readonly DynamoDBRecord[]) => {
+    const inserts = records.filter(({ eventName }) => eventName === 'INSERT');
+    // IAM cannot tell a put that adds from one that replaces, and operators are not bound by it.
+    for (const { eventName, dynamodb } of records.filter(
+      ({ eventName }) => eventName !== 'INSERT',
+    )) {
+      reportDamage('A commit was changed or deleted', { eventName, key: dynamodb?.Keys });
+    }
+    try {
+      await events.sequence(
+        inserts.map(({ dynamodb }) => decodeCommit(dynamodb?.NewImage as Item)),
+      );
+    } catch (error) {
+      // No retry brings deleted commits back, and meanwhile the whole shard would wait.
+      if (!(error instanceof BrokenStreamsError)) throw error;
+      reportDamage('Streams left out of the log', { error });
+    }
+    report({ CommitsSequenced: inserts.length });
+  };
 
   return lambda(
     services,
     async ({ Records }: DynamoDBStreamEvent): Promise<DynamoDBBatchResponse> => {
       try {
-        const inserts = Records.filter(({ eventName }) => eventName === 'INSERT');
-        await events
-          .sequence(inserts.map(({ dynamodb }) => decodeCommit(dynamodb?.NewImage as Item)))
-          .catch((error) => {
-            // No retry brings deleted commits back, and meanwhile the whole shard would wait.
-            if (!(error instanceof BrokenStreamsError)) throw error;
-            logger.error('Streams left out of the log', { error });
-          });
+        await sequence(Records);
         // Also where nothing was new: the attempt that logged these may have died before waking.
         await inParallel(queues, (queue) => wake(queue));
         return { batchItemFailures: [] };

@@ -15,6 +15,15 @@ import { type Wake, waker } from './wake.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 
+/**
+ * The id is part of the bundle. Lambda updates variables and code one after the other, and in
+ * between, old code would write snapshots under the new id.
+ */
+export interface Build {
+  app: App;
+  buildId: string;
+}
+
 export interface ClientConfig {
   endpoint?: string;
   region?: string;
@@ -30,6 +39,7 @@ export interface Services {
   stores: Pick<BackendOptions, 'events' | 'documents'>;
   logger: Logger & { addContext?(context: Context): void };
   wake: Wake;
+  environment: Environment;
   /** Throws where it is not set. */
   variable(name: string): string;
 }
@@ -49,7 +59,7 @@ export const TIMEOUTS = {
 };
 
 export function createServices(
-  app: App,
+  { app, buildId }: Build,
   environment: Environment,
   overrides: Overrides = {},
 ): Services {
@@ -77,11 +87,11 @@ export function createServices(
   const backend = createBackend(app, {
     ...stores,
     logger,
-    buildId: variable(VARIABLES.buildId),
+    buildId: buildId + (environment[VARIABLES.environmentId] ?? ''),
     bind: (destination) => bindingOf(destination, environment, clientConfig),
     // The operator's change is stored, and the sweep will find it.
     wake: (queue) =>
       wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
   });
-  return { backend, stores, logger, wake, variable };
+  return { backend, stores, logger, wake, environment, variable };
 }

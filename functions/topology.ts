@@ -20,6 +20,8 @@ export interface FunctionShape {
   trigger: Trigger;
   /** The DynamoDB actions that it may take. None may update or delete an event. */
   access: Record<keyof TableNames, readonly string[]>;
+  /** The one function that does so writes nothing else. */
+  writesLog?: true;
   wakes: readonly QueueName[];
 }
 
@@ -40,6 +42,8 @@ function consumer(queue: QueueName, events: readonly string[]): FunctionShape {
   };
 }
 
+export const INBOUND_TRIGGER = { kind: 'inbound', batchSize: 10 } as const;
+
 export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   api: {
     // API Gateway gives up after 30 seconds.
@@ -54,6 +58,7 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
     memoryMb: 1024,
     trigger: { kind: 'stream', batchSize: 1000 },
     access: { events: ['Query'], state: [...READ_STATE, 'PutItem'] },
+    writesLog: true,
     wakes: QUEUES,
   },
   projection: consumer('projection', ['Query']),
@@ -62,7 +67,7 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   inbound: {
     timeoutSeconds: 60,
     memoryMb: 1024,
-    trigger: { kind: 'inbound', batchSize: 10 },
+    trigger: INBOUND_TRIGGER,
     access: { events: APPEND, state: WRITE_STATE },
     wakes: [],
   },
@@ -98,7 +103,13 @@ export const ROUTES: readonly {
 const shouted = (name: string) => name.toUpperCase().replaceAll('-', '_');
 
 export const VARIABLES = {
-  buildId: 'STREAMBED_BUILD_ID',
+  /** Changes with the app's own variables, which can outdate snapshots as new code would. */
+  environmentId: 'STREAMBED_ENVIRONMENT_ID',
+  /** Names the backend in logs and metrics. Without it there are no metrics. */
+  service: 'POWERTOOLS_SERVICE_NAME',
+  /** Set where callers come with a JWT: which of its claims name the user and the tenant. */
+  userClaim: 'STREAMBED_USER_CLAIM',
+  tenantClaim: 'STREAMBED_TENANT_CLAIM',
   table: (table: keyof TableNames) => `STREAMBED_${table.toUpperCase()}_TABLE`,
   queue: (queue: QueueName) => `STREAMBED_${queue.toUpperCase()}_QUEUE_URL`,
   /** A destination's address or secret. */
@@ -108,3 +119,13 @@ export const VARIABLES = {
   /** The ARN of an inbound declaration's queue. */
   inbound: (name: string) => `STREAMBED_INBOUND_${shouted(name)}`,
 };
+
+export const METRICS_NAMESPACE = 'Streambed';
+
+export type MetricName =
+  | `${'Projection' | 'Outbox' | 'Saga'}LagSeconds`
+  | `${'Projection' | 'Saga'}Faults`
+  | `${'Outbox' | 'Inbound'}DeadLetters`
+  | 'OutboxRetrying'
+  | 'CommitsSequenced'
+  | 'CommitsDamaged';

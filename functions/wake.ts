@@ -17,7 +17,7 @@ export function waker(queueUrl: (queue: QueueName) => string, config: SQSClientC
   return async (queue, wakeUp = {}, DelaySeconds = 0) => {
     // Loaded late, because commands never need it and their cold start should not pay for it.
     const sqs = await import('@aws-sdk/client-sqs');
-    client ??= new sqs.SQSClient(config);
+    client ??= new sqs.SQSClient({ ...config, useQueueUrlAsEndpoint: false });
     const message = {
       QueueUrl: queueUrl(queue),
       MessageBody: JSON.stringify(wakeUp),

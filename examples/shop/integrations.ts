@@ -17,12 +17,12 @@ export const payments = inbound('payments', {
   pattern: { source: ['payments'], 'detail-type': ['PaymentReceived'] },
   data: z.object({ orderId: id }),
   to: [order],
-  command: (input) => ({ type: 'PayOrder', input }) as const,
+  command: (input) => ({ type: 'PayOrder', input }),
 });
 
 /** From a queue of its own. */
 export const deliveries = inbound('deliveries', {
   data: z.object({ sku: id, quantity }),
   to: [stock],
-  command: (input) => ({ type: 'Restock', input }) as const,
+  command: (input) => ({ type: 'Restock', input }),
 });

@@ -1,4 +1,4 @@
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { type BuildOptions, buildSync } from 'esbuild';
 import { digest } from '../core/support/digest.ts';
 import { ownModules, packageFile } from './package-files.ts';
@@ -36,7 +36,17 @@ export function bundleFunction(name: string, appFile: string, outdir: string): v
     import app from ${from(appFile)};
     import { createHandler } from ${from(packageFile('dist', 'functions', `${name}.js`))};
     import { createServices } from ${from(packageFile('dist', 'functions', 'services.js'))};
-    export const handler = createHandler(createServices(app, process.env));`;
+    export const handler = createHandler(createServices({ app, buildId: ${from(buildIdOf(appFile))} }, process.env));`;
+  bundleWithApp(contents, appFile, outdir);
+}
+
+/** Writes a program that imports the app as `index.mjs`, and beside it what that loads late. */
+export function bundleWithApp(
+  contents: string,
+  appFile: string,
+  outdir: string,
+  options: BuildOptions = {},
+): void {
   buildSync({
     ...ESM_FOR_NODE,
     stdin: { contents, resolveDir: dirname(appFile) },
@@ -46,6 +56,10 @@ export function bundleFunction(name: string, appFile: string, outdir: string): v
     // Names stay, so that stack traces can be read without the start-up cost of source maps.
     minifySyntax: true,
     legalComments: 'external',
-    outfile: join(outdir, 'index.mjs'),
+    splitting: true,
+    outdir,
+    entryNames: 'index',
+    outExtension: { '.js': '.mjs' },
+    ...options,
   });
 }

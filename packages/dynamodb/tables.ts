@@ -22,3 +22,6 @@ export const TABLES: Record<'events' | 'state', TableShape> = {
 };
 
 export type TableNames = Record<keyof typeof TABLES, string>;
+
+/** The partition keys of the log and its marks in the state table, as IAM patterns. */
+export const LOG_KEYS = ['log', 'log#*', 'streams#*'];

@@ -2,32 +2,33 @@ import type {
   APIGatewayEventRequestContextV2,
   APIGatewayProxyEventV2WithRequestContext,
 } from 'aws-lambda';
-import { type Caller, InvalidInputError } from '../core/index.ts';
+import { InvalidInputError } from '../core/index.ts';
+import { type Authorizer, type ClaimNames, callerOfService, callerOfToken } from './identity.ts';
 import type { HttpRequest } from './message.ts';
-
-interface Authorizer {
-  iam?: { userArn: string };
-}
 
 /** An HTTP API's event, in payload format 2.0. */
 export type GatewayEvent = APIGatewayProxyEventV2WithRequestContext<
   APIGatewayEventRequestContextV2 & { authorizer?: Authorizer }
 >;
 
-export function requestFrom(event: GatewayEvent): HttpRequest {
+/** @param claimNames Given where callers come with a JWT. */
+export function requestFrom(event: GatewayEvent, claimNames?: ClaimNames): HttpRequest {
   const { body = '', requestContext, rawQueryString = '' } = event;
   const headers = Object.fromEntries(
     Object.entries(event.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
   );
   // URLSearchParams would replace bytes that are not UTF-8, and so look for something else.
   percentDecoded('query', rawQueryString);
+  const head = { path: pathOf(event), headers };
+  const { authorizer } = requestContext;
   return {
+    ...head,
     method: requestContext.http.method,
-    path: pathOf(event),
     query: new URLSearchParams(rawQueryString),
-    headers,
     body: event.isBase64Encoded ? Buffer.from(body, 'base64') : body,
-    caller: callerOf(requestContext.authorizer, headers),
+    caller: claimNames
+      ? callerOfToken(head, authorizer, claimNames)
+      : callerOfService(head, authorizer),
   };
 }
 
@@ -48,12 +49,4 @@ export function percentDecoded(field: string, encoded: string): string {
   } catch {
     throw new InvalidInputError(field, 'is not percent-encoded UTF-8');
   }
-}
-
-/** An IAM principal is a trusted service, which says on whose behalf it acts. */
-function callerOf(authorizer: Authorizer | undefined, headers: HttpRequest['headers']): Caller {
-  return {
-    tenantId: headers['x-tenant-id'],
-    userId: headers['x-user-id'] ?? authorizer?.iam?.userArn,
-  };
 }

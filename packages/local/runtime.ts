@@ -5,7 +5,7 @@ import * as outbox from '../../functions/outbox.ts';
 import * as projection from '../../functions/projection.ts';
 import * as saga from '../../functions/saga.ts';
 import * as sequencer from '../../functions/sequencer.ts';
-import { createServices } from '../../functions/services.ts';
+import { type Build, createServices } from '../../functions/services.ts';
 import {
   type FunctionName,
   functionEntries,
@@ -16,7 +16,7 @@ import {
   VARIABLES,
 } from '../../functions/topology.ts';
 import { waker } from '../../functions/wake.ts';
-import type { App, Logger } from '../core/index.ts';
+import type { Logger } from '../core/index.ts';
 import { startGateway } from './gateway.ts';
 import { type Invoke, lambdaContext } from './invocation.ts';
 import { type MessagingPorts, startMessaging } from './messaging.ts';
@@ -24,10 +24,7 @@ import { deliverBatch } from './queues.ts';
 import { LOCAL_TABLES, openStorage, type StoreChoice } from './storage.ts';
 import { Supervisor } from './supervisor.ts';
 
-export interface Build {
-  app: App;
-  buildId: string;
-}
+export type { Build };
 
 export interface RuntimeOptions extends MessagingPorts {
   build: Build;
@@ -71,12 +68,11 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const { stores, dynamodb } = storage.overrides;
   const overrides = { logger, stores, clients: { ...messaging.clients, dynamodb } };
 
-  const prepare = async ({ app, buildId }: Build) => {
-    const { environment, inboundQueues } = await messaging.provide(app);
+  const prepare = async (build: Build) => {
+    const { environment, inboundQueues } = await messaging.provide(build.app);
     environment[VARIABLES.table('events')] = LOCAL_TABLES.events;
     environment[VARIABLES.table('state')] = LOCAL_TABLES.state;
-    environment[VARIABLES.buildId] = buildId;
-    return { app, environment, inboundQueues, handlers: new Map<FunctionName, unknown>() };
+    return { build, environment, inboundQueues, handlers: new Map<FunctionName, unknown>() };
   };
   let deployed = await prepare(options.build);
 
@@ -84,11 +80,11 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const invoker =
     <Event, Result>(name: FunctionName): Invoke<Event, Result> =>
     async (event) => {
-      const { app, environment, handlers } = deployed;
+      const { build, environment, handlers } = deployed;
       if (!handlers.has(name))
         handlers.set(
           name,
-          MODULES[name].createHandler(createServices(app, environment, overrides)),
+          MODULES[name].createHandler(createServices(build, environment, overrides)),
         );
       const handler = handlers.get(name) as Handler<Event, Result>;
       return handler(event, lambdaContext(name)).finally(

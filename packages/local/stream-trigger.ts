@@ -69,7 +69,10 @@ async function latestIterators(
 }
 
 /** Lambda passes records on as the JSON that the SDK has decoded; commits hold no binary values. */
-function lambdaRecord({ dynamodb, ...record }: _Record, eventSourceARN: string): DynamoDBRecord {
+export function lambdaRecord(
+  { dynamodb, ...record }: _Record,
+  eventSourceARN: string,
+): DynamoDBRecord {
   const seconds = Math.floor((dynamodb?.ApproximateCreationDateTime?.getTime() ?? 0) / 1000);
   const change = { ...dynamodb, ApproximateCreationDateTime: seconds };
   return { ...record, awsRegion: REGION, eventSourceARN, dynamodb: change } as DynamoDBRecord;

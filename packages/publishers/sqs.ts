@@ -15,7 +15,11 @@ export function sqs({
     const QueueUrl = await boundValue(binding, "a queue's URL");
     // Loaded late, because the app is in every function and only the outbox publishes.
     const sdk = await import('@aws-sdk/client-sqs');
-    const client = new sdk.SQSClient({ ...binding.clientConfig('sqs'), ...regionOf(QueueUrl) });
+    const client = new sdk.SQSClient({
+      ...binding.clientConfig('sqs'),
+      ...regionOf(QueueUrl),
+      useQueueUrlAsEndpoint: false,
+    });
     return { sdk, client, QueueUrl };
   });
 
