@@ -1,1 +1,2 @@
-export { Streambed, type StreambedProps } from './streambed.ts';
+export type { JwtProps, StreambedProps } from './props.ts';
+export { Streambed } from './streambed.ts';

@@ -1,128 +1,151 @@
+import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { AssetHashType, CfnOutput, DockerImage, Duration } from 'aws-cdk-lib';
-import { HttpApi, HttpMethod } from 'aws-cdk-lib/aws-apigatewayv2';
-import { HttpIamAuthorizer } from 'aws-cdk-lib/aws-apigatewayv2-authorizers';
-import { HttpLambdaIntegration } from 'aws-cdk-lib/aws-apigatewayv2-integrations';
+import { CfnOutput, Names, Stack } from 'aws-cdk-lib';
+import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
+import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
-import { Rule, Schedule } from 'aws-cdk-lib/aws-events';
-import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
-import {
-  Architecture,
-  Code,
-  Function as Lambda,
-  Runtime,
-  StartingPosition,
-} from 'aws-cdk-lib/aws-lambda';
-import { DynamoEventSource, SqsEventSource } from 'aws-cdk-lib/aws-lambda-event-sources';
-import { Queue } from 'aws-cdk-lib/aws-sqs';
+import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
+import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
+import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import {
-  FUNCTIONS,
   type FunctionName,
-  QUEUES,
-  type QueueName,
+  functionEntries,
+  type Permission,
   ROUTES,
-  SWEEP_MINUTES,
   VARIABLES,
 } from '../functions/topology.ts';
-import { buildIdOf, bundleFunction } from '../packages/bundling/bundle.ts';
+import { type Manifest, manifestOf } from '../packages/bundling/manifest.ts';
+import { own } from '../packages/core/domain/category.ts';
+import { assertOneOf } from '../packages/core/support/checks.ts';
+import { digest } from '../packages/core/support/digest.ts';
 import { TABLES, type TableNames } from '../packages/dynamodb/tables.ts';
+import { createAlarms, createAlarmTopic } from './alarms.ts';
+import { createApi, routeArns } from './api.ts';
+import { createDashboard } from './dashboard.ts';
+import { bindDestination, defaultTarget } from './destinations.ts';
+import { connectTables, createFunction } from './functions.ts';
+import { connectInbound } from './inbound.ts';
+import type { DestinationTarget, StreambedProps } from './props.ts';
 import { createTable } from './tables.ts';
+import { Triggers } from './triggers.ts';
 
-export interface StreambedProps {
-  /** The file whose default export is the app. */
-  app: string;
-}
-
-/** A whole backend for one app, behind an HTTP API that takes IAM-signed requests. */
+/** A whole backend for one app. Its API answers nobody until they are granted access. */
 export class Streambed extends Construct {
   readonly api: HttpApi;
+  readonly bus: IEventBus;
   readonly tables: Record<keyof TableNames, Table>;
-  readonly #queues: Record<QueueName, Queue>;
+  readonly functions: Record<FunctionName, Lambda>;
+  /** By the names in the app. */
+  readonly destinations: Record<string, DestinationTarget> = {};
+  readonly inboundQueues: Record<string, IQueue> = {};
+  readonly alarmTopic: ITopic;
+  readonly alarms: Record<string, Alarm>;
+  readonly #takesTokens: boolean;
 
-  constructor(scope: Construct, id: string, props: StreambedProps) {
+  constructor(scope: Construct, id: string, given: StreambedProps) {
     super(scope, id);
-    this.api = new HttpApi(this, 'Api', { defaultAuthorizer: new HttpIamAuthorizer() });
+    const props = { ...given, app: resolve(given.app) };
+    const manifest = checkedManifest(props);
+    const service = Names.uniqueResourceName(this, {
+      separator: '-',
+      allowedSpecialCharacters: '-',
+      maxLength: 100,
+    });
+    this.#takesTokens = props.jwt !== undefined;
+
     this.tables = {
       events: createTable(this, 'Events', TABLES.events),
       state: createTable(this, 'State', TABLES.state),
     };
-    this.#queues = Object.fromEntries(
-      QUEUES.map((name) => [name, this.#createQueue(name)]),
-    ) as Record<QueueName, Queue>;
-    new Rule(this, 'Sweep', {
-      schedule: Schedule.rate(Duration.minutes(SWEEP_MINUTES)),
-      targets: Object.values(this.#queues).map((queue) => new SqsQueue(queue)),
-    });
-
-    const appFile = resolve(props.app);
-    const buildId = buildIdOf(appFile);
-    for (const name of Object.keys(FUNCTIONS) as FunctionName[]) {
-      const lambda = this.#createFunction(name, appFile, buildId);
-      this.#grant(name, lambda);
-      this.#trigger(name, lambda);
-    }
-    new CfnOutput(this, 'Url', { value: this.api.apiEndpoint });
-  }
-
-  #createQueue(name: QueueName): Queue {
-    // Six times the function's timeout, as Lambda's guide advises.
-    const visibilityTimeout = Duration.seconds(6 * FUNCTIONS[name].timeoutSeconds);
-    return new Queue(this, `${name}Queue`, { visibilityTimeout, enforceSSL: true });
-  }
-
-  #createFunction(name: FunctionName, appFile: string, buildId: string): Lambda {
-    const local = {
-      tryBundle(outdir: string) {
-        bundleFunction(name, appFile, outdir);
-        return true;
-      },
+    this.bus = props.bus ?? new EventBus(this, 'Bus');
+    const triggers = new Triggers(this, this.tables.events);
+    this.functions = this.#createFunctions(props, service, triggers);
+    this.api = createApi(this, service, this.functions.api, props);
+    this.#connectDestinations(manifest, props);
+    const deadLetterQueues = {
+      StreamDeadLetters: triggers.streamDeadLetters,
+      WakeDeadLetters: triggers.wakeDeadLetters,
+      ...this.#connectInbound(manifest, props),
     };
-    return new Lambda(this, `${name}Function`, {
-      runtime: Runtime.NODEJS_24_X,
-      architecture: Architecture.ARM_64,
-      handler: 'index.handler',
-      // The CDK insists on an image, which local bundling never uses.
-      code: Code.fromAsset(resolve(appFile, '..'), {
-        assetHashType: AssetHashType.OUTPUT,
-        bundling: { image: DockerImage.fromRegistry('unused'), command: [name, appFile], local },
-      }),
-      timeout: Duration.seconds(FUNCTIONS[name].timeoutSeconds),
-      memorySize: FUNCTIONS[name].memoryMb,
-      environment: { [VARIABLES.buildId]: buildId },
+
+    const { api, functions, inboundQueues } = this;
+    const watched = { service, api, functions, deadLetterQueues, inboundQueues };
+    this.alarmTopic = props.alarmTopic ?? createAlarmTopic(this);
+    this.alarms = createAlarms(this, watched, this.alarmTopic);
+    const dashboard = createDashboard(this, watched, Object.values(this.alarms));
+
+    new CfnOutput(this, 'Url', { value: api.apiEndpoint });
+    new CfnOutput(this, 'BusName', { value: this.bus.eventBusName });
+    new CfnOutput(this, 'AlarmTopicArn', { value: this.alarmTopic.topicArn });
+    new CfnOutput(this, 'DashboardName', { value: dashboard.dashboardName });
+  }
+
+  /** Lets an IAM principal call the routes that these permissions cover. */
+  grant(grantee: IGrantable, ...permissions: [Permission, ...Permission[]]): Grant {
+    if (this.#takesTokens)
+      throw new TypeError("With jwt, a token's scopes give permissions, and IAM does not");
+    for (const permission of permissions)
+      assertOneOf('permission', permission, [...new Set(ROUTES.map(({ needs }) => needs))]);
+    const resourceArns = routeArns(this.api, permissions);
+    return Grant.addToPrincipal({ grantee, actions: ['execute-api:Invoke'], resourceArns });
+  }
+
+  #createFunctions(
+    props: StreambedProps,
+    service: string,
+    triggers: Triggers,
+  ): Record<FunctionName, Lambda> {
+    const environment = {
+      ...props.environment,
+      [VARIABLES.environmentId]: digest(
+        JSON.stringify(Stack.of(this).resolve(props.environment ?? {})),
+      ),
+      [VARIABLES.service]: service,
+    };
+    const functions = functionEntries().map(([name]) => {
+      const lambda = createFunction(this, name, { ...props, environment });
+      connectTables(name, lambda, this.tables);
+      triggers.connect(name, lambda);
+      return [name, lambda];
     });
+    return Object.fromEntries(functions);
   }
 
-  #grant(name: FunctionName, lambda: Lambda): void {
-    const { access, wakes } = FUNCTIONS[name];
-    for (const table of ['events', 'state'] as const) {
-      this.tables[table].grant(lambda, ...access[table].map((action) => `dynamodb:${action}`));
-      lambda.addEnvironment(VARIABLES.table(table), this.tables[table].tableName);
-    }
-    for (const queue of wakes) {
-      this.#queues[queue].grant(lambda, 'sqs:SendMessage');
-      lambda.addEnvironment(VARIABLES.queue(queue), this.#queues[queue].queueUrl);
+  #connectDestinations({ destinations }: Manifest, props: StreambedProps): void {
+    for (const declared of destinations) {
+      const target =
+        own(props.destinations ?? {}, declared.name) ?? defaultTarget(this, declared, this.bus);
+      if (target === undefined) continue;
+      bindDestination(this.functions.outbox, declared, target);
+      this.destinations[declared.name] = target;
     }
   }
 
-  #trigger(name: FunctionName, lambda: Lambda): void {
-    const { trigger } = FUNCTIONS[name];
-    if (trigger.kind === 'http') {
-      const integration = new HttpLambdaIntegration(name, lambda);
-      for (const { method, path } of ROUTES)
-        this.api.addRoutes({ path, methods: [HttpMethod[method]], integration });
-    } else if (trigger.kind === 'stream') {
-      const { batchSize } = trigger;
-      const source = {
-        batchSize,
-        startingPosition: StartingPosition.TRIM_HORIZON,
-        reportBatchItemFailures: true,
-      };
-      lambda.addEventSource(new DynamoEventSource(this.tables.events, source));
-    } else if (trigger.kind === 'queue') {
-      const { batchSize, maxConcurrency } = trigger;
-      const source = { batchSize, maxConcurrency, reportBatchItemFailures: true };
-      lambda.addEventSource(new SqsEventSource(this.#queues[trigger.queue], source));
+  /** Returns the dead-letter queues that it has made. */
+  #connectInbound({ inbound }: Manifest, props: StreambedProps): Record<string, IQueue> {
+    const deadLetterQueues: Record<string, IQueue> = {};
+    for (const declared of inbound) {
+      const source = { given: own(props.inbound ?? {}, declared.name), bus: this.bus };
+      const { queue, deadLetters } = connectInbound(this, this.functions.inbound, declared, source);
+      this.inboundQueues[declared.name] = queue;
+      if (deadLetters) deadLetterQueues[`Inbound-${declared.name}-DeadLetters`] = deadLetters;
     }
+    return deadLetterQueues;
   }
+}
+
+function checkedManifest(props: StreambedProps): Manifest {
+  if (!existsSync(props.app)) throw new Error(`There is no file ${props.app}`);
+  const manifest = manifestOf(props.app, props.environment ?? {});
+  // Under a misspelt name, messages would go to a default that nobody reads.
+  for (const kind of ['destinations', 'inbound'] as const) {
+    const stray = Object.keys(props[kind] ?? {}).find(
+      (key) => !manifest[kind].some(({ name }) => name === key),
+    );
+    if (stray !== undefined) throw new TypeError(`${kind}.${stray} names nothing in the app`);
+  }
+  return manifest;
 }

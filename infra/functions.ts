@@ -1,0 +1,81 @@
+import { dirname } from 'node:path';
+import { AssetHashType, DockerImage, Duration, Validations } from 'aws-cdk-lib';
+import type { Table } from 'aws-cdk-lib/aws-dynamodb';
+import { Effect, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
+import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { Construct } from 'constructs';
+import { FUNCTIONS, type FunctionName, VARIABLES } from '../functions/topology.ts';
+import { bundleFunction } from '../packages/bundling/bundle.ts';
+import { LOG_KEYS, type TableNames } from '../packages/dynamodb/tables.ts';
+import type { StreambedProps } from './props.ts';
+
+export function createLogGroup(
+  scope: Construct,
+  id: string,
+  { logRetention }: StreambedProps,
+): LogGroup {
+  return new LogGroup(scope, id, { retention: logRetention ?? RetentionDays.THREE_MONTHS });
+}
+
+export function createFunction(
+  scope: Construct,
+  name: FunctionName,
+  props: StreambedProps,
+): Lambda {
+  const local = {
+    tryBundle(outdir: string) {
+      bundleFunction(name, props.app, outdir);
+      return true;
+    },
+  };
+  const logGroup = createLogGroup(scope, `${name}Logs`, props);
+  // The default role could write to every log group of the account.
+  const role = new Role(scope, `${name}Role`, {
+    assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
+  });
+  logGroup.grantWrite(role);
+  const lambda = new Lambda(scope, `${name}Function`, {
+    runtime: Runtime.NODEJS_24_X,
+    architecture: Architecture.ARM_64,
+    handler: 'index.handler',
+    // The CDK insists on an image, which local bundling never uses, and caches by the command.
+    code: Code.fromAsset(dirname(props.app), {
+      assetHashType: AssetHashType.OUTPUT,
+      bundling: { image: DockerImage.fromRegistry('unused'), command: [name, props.app], local },
+    }),
+    timeout: Duration.seconds(FUNCTIONS[name].timeoutSeconds),
+    memorySize: FUNCTIONS[name].memoryMb,
+    environment: props.environment,
+    role,
+    logGroup,
+  });
+  Validations.of(lambda).acknowledge({
+    id: 'AwsSolutions-L1',
+    reason: 'The runtime is the Node version on which the bundles are tested.',
+  });
+  return lambda;
+}
+
+export function connectTables(
+  name: FunctionName,
+  lambda: Lambda,
+  tables: Record<keyof TableNames, Table>,
+): void {
+  const { access, writesLog } = FUNCTIONS[name];
+  for (const table of ['events', 'state'] as const) {
+    const actions = access[table].map((action) => `dynamodb:${action}`);
+    lambda.addToRolePolicy(new PolicyStatement({ actions, resources: [tables[table].tableArn] }));
+    lambda.addEnvironment(VARIABLES.table(table), tables[table].tableName);
+  }
+  // The log holds events too, and shares its table with all that is derived from it.
+  const forbiddenKeys = writesLog ? 'ForAnyValue:StringNotLike' : 'ForAnyValue:StringLike';
+  lambda.addToRolePolicy(
+    new PolicyStatement({
+      effect: Effect.DENY,
+      actions: ['dynamodb:PutItem', 'dynamodb:DeleteItem'],
+      resources: [tables.state.tableArn],
+      conditions: { [forbiddenKeys]: { 'dynamodb:LeadingKeys': LOG_KEYS } },
+    }),
+  );
+}

@@ -1,0 +1,42 @@
+import type { IEventBus } from 'aws-cdk-lib/aws-events';
+import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
+import type { ITopic } from 'aws-cdk-lib/aws-sns';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import type { Permission } from '../functions/topology.ts';
+
+export interface JwtProps {
+  issuer: string;
+  audience: string[];
+  /** The scope that each permission needs. The default is `streambed/<permission>`. */
+  scopes?: Partial<Record<Permission, string>>;
+  /** The default is `sub`. */
+  userClaim?: string;
+  /** Confines each caller to the tenant in this claim, and refuses a token without it. */
+  tenantClaim?: string;
+}
+
+export type DestinationTarget = IEventBus | IQueue | ITopic | ISecret | string;
+
+export interface StreambedProps {
+  /** The file whose default export is the app. */
+  app: string;
+  /** Takes bearer tokens in place of IAM signatures. */
+  jwt?: JwtProps;
+  /** The origins whose pages may call the API. The default is none. */
+  corsOrigins?: string[];
+  /** Requests a second on each route, and how many may come at once. The default is 500 and 1,000. */
+  throttle?: { rateLimit: number; burstLimit: number };
+  /** Variables for the app's own code. */
+  environment?: Record<string, string>;
+  /** Where EventBridge destinations publish and inbound patterns listen. The default is a new bus. */
+  bus?: IEventBus;
+  /** By a destination's name, what it publishes to, or the secret that it needs. The default is a new one. */
+  destinations?: Record<string, DestinationTarget>;
+  /** By an inbound's name, the queue that it reads or, with a pattern, the bus that it listens on. */
+  inbound?: Record<string, IQueue | IEventBus>;
+  /** Hears from every alarm. The default is a new topic. */
+  alarmTopic?: ITopic;
+  /** The default is three months. */
+  logRetention?: RetentionDays;
+}

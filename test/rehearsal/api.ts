@@ -1,0 +1,76 @@
+import { startGateway } from '../../packages/local/gateway.ts';
+import { allows, like, statementsOfRole } from './iam.ts';
+import { arn } from './template.ts';
+
+/**
+ * The template's HTTP API. Signatures are API Gateway's to check, so here `Authorization` simply
+ * holds a role's name, or a token's claims as JSON.
+ */
+export function startApi(template, functions, fail) {
+  const [{ id: apiId }] = template.all('ApiGatewayV2::Api');
+  const [stage] = template.all('ApiGatewayV2::Stage');
+  const byId = (type, wanted) => template.all(type).find(({ id }) => id === wanted);
+  const routes = stage?.get('AutoDeploy') ? template.all('ApiGatewayV2::Route') : [];
+
+  const AUTHORIZERS = {
+    NONE: () => ({}),
+    AWS_IAM: (_route, role, resource) =>
+      role &&
+      allows(statementsOfRole(template, role), { action: 'execute-api:Invoke', resource }) && {
+        iam: { userArn: template.created[role].Arn },
+      },
+    JWT(route, token = '{}') {
+      const claims = JSON.parse(token);
+      const scopes = claims.scope?.split(' ') ?? [];
+      const { Issuer, Audience } = byId('ApiGatewayV2::Authorizer', route.get('AuthorizerId')).get(
+        'JwtConfiguration',
+      );
+      const hasScope =
+        route.get('AuthorizationScopes')?.some((scope) => scopes.includes(scope)) ?? true;
+      return (
+        claims.iss === Issuer &&
+        Audience.includes(claims.aud) &&
+        hasScope && { jwt: { claims, scopes } }
+      );
+    },
+  };
+
+  async function invoke(event) {
+    const route = routes.find(({ get }) => get('RouteKey') === event.routeKey);
+    if (!route) return { statusCode: 404, body: '{"message":"Not Found"}' };
+    const { method, path } = event.requestContext.http;
+    const resource = arn('execute-api', `${apiId}/${stage.get('StageName')}/${method}${path}`);
+    const authorizer = AUTHORIZERS[route.get('AuthorizationType') ?? 'NONE'](
+      route,
+      event.headers.authorization,
+      resource,
+    );
+    if (!authorizer) return { statusCode: 403, body: '{"message":"Forbidden"}' };
+
+    const integration = byId(
+      'ApiGatewayV2::Integration',
+      route.get('Target').replace('integrations/', ''),
+    );
+    const target = integration.get('IntegrationUri');
+    const mayInvoke = ({ get }) =>
+      get('FunctionName') === target &&
+      get('Principal') === 'apigateway.amazonaws.com' &&
+      like(get('SourceArn'), resource);
+    if (!template.all('Lambda::Permission').some(mayInvoke))
+      throw new Error(`API Gateway may not invoke ${target}`);
+    if (integration.get('PayloadFormatVersion') !== event.version)
+      throw new Error('The integration has another payload format');
+    return functions[target.split(':').at(-1)].invoke({
+      ...event,
+      requestContext: { ...event.requestContext, authorizer },
+    });
+  }
+
+  return startGateway({
+    port: 0,
+    routes: routes
+      .map(({ get }) => get('RouteKey').split(' '))
+      .map(([method, path]) => ({ method, path })),
+    invoke: (event) => invoke(event).catch((error) => fail(error.message) ?? { statusCode: 500 }),
+  });
+}

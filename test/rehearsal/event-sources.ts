@@ -1,0 +1,59 @@
+import {
+  DescribeStreamCommand,
+  DynamoDBStreamsClient,
+  GetRecordsCommand,
+  GetShardIteratorCommand,
+} from '@aws-sdk/client-dynamodb-streams';
+import { GetQueueAttributesCommand, SQSClient } from '@aws-sdk/client-sqs';
+import { deliverBatch } from '../../packages/local/queues.ts';
+import { localClient } from '../../packages/local/storage.ts';
+import { lambdaRecord } from '../../packages/local/stream-trigger.ts';
+
+/** An event source mapping, as a function that delivers one batch and says whether there was one. Like Lambda, it polls with the function's role. */
+export async function pollerOf(template, { id, get }, functions, endpoint) {
+  const lambda = functions[get('FunctionName')];
+  const config = localClient(endpoint, lambda.role);
+  const source = get('EventSourceArn');
+  if (!get('FunctionResponseTypes')?.includes('ReportBatchItemFailures'))
+    throw new Error(`${id} would drop the failures that its function reports`);
+  const invoke = async (event) => {
+    const result = await lambda.invoke(event);
+    if (result.batchItemFailures.length > 0)
+      throw new Error(`${get('FunctionName')} failed on its batch`);
+    return result;
+  };
+
+  if (source.includes(':sqs:')) {
+    const { Ref: queueUrl, visibilitySeconds } = Object.values(template.created).find(
+      ({ Arn }) => Arn === source,
+    );
+    if (visibilitySeconds < lambda.timeoutSeconds)
+      throw new Error(`Lambda refuses ${id}: its queue's visibility timeout is too short`);
+    const client = new SQSClient(config);
+    await client.send(new GetQueueAttributesCommand({ QueueUrl: queueUrl }));
+    return () =>
+      deliverBatch({ client, queueUrl, batchSize: get('BatchSize'), invoke, waitSeconds: 0 });
+  }
+
+  const client = new DynamoDBStreamsClient(config);
+  let place = { ShardIteratorType: get('StartingPosition') };
+  return async () => {
+    const { StreamDescription } = await client.send(
+      new DescribeStreamCommand({ StreamArn: source }),
+    );
+    const [{ ShardId }] = StreamDescription.Shards;
+    const { ShardIterator } = await client.send(
+      new GetShardIteratorCommand({ StreamArn: source, ShardId, ...place }),
+    );
+    const { Records } = await client.send(
+      new GetRecordsCommand({ ShardIterator, Limit: get('BatchSize') }),
+    );
+    if (Records.length === 0) return false;
+    await invoke({ Records: Records.map((record) => lambdaRecord(record, source)) });
+    place = {
+      ShardIteratorType: 'AFTER_SEQUENCE_NUMBER',
+      SequenceNumber: Records.at(-1).dynamodb.SequenceNumber,
+    };
+    return true;
+  };
+}

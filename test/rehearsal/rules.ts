@@ -1,0 +1,29 @@
+import { SendMessageCommand } from '@aws-sdk/client-sqs';
+import { compilePattern } from '../../packages/local/event-pattern.ts';
+import { allows, attached } from './iam.ts';
+
+/** The template's rules, which reach a queue only where its policy lets them. */
+export function rulesOf(template, sqs, fail) {
+  const enabled = template.all('Events::Rule').filter(({ get }) => get('State') === 'ENABLED');
+  return enabled.map(({ id, get }) => ({
+    bus: get('EventBusName'),
+    isScheduled: get('ScheduleExpression') !== undefined,
+    matches: get('EventPattern') && compilePattern(get('EventPattern')),
+    async deliver(event) {
+      for (const { Arn: resource, Input } of get('Targets')) {
+        const { Ref: QueueUrl } = Object.values(template.created).find(
+          ({ Arn }) => Arn === resource,
+        );
+        const request = {
+          service: 'events.amazonaws.com',
+          action: 'sqs:SendMessage',
+          resource,
+          context: { 'aws:SourceArn': template.created[id].Arn },
+        };
+        if (!allows(attached(template, 'SQS::QueuePolicy', 'Queues', QueueUrl), request))
+          return fail(`${id} may not send to ${resource}`);
+        await sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: Input ?? event }));
+      }
+    },
+  }));
+}
