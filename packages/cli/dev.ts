@@ -11,6 +11,8 @@ import { terminalLogger } from './terminal.ts';
 
 export interface DevFlags {
   port: number;
+  busPort?: number;
+  sqsPort?: number;
   data: string;
   store?: 'dynamodb' | 'memory';
   dynamodbEndpoint?: string;
@@ -35,19 +37,24 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
   const { value: build } = await builds.next();
   if (build instanceof BrokenApp) throw build;
   const { store, description } = await chooseStore(flags);
-  const { port, token, verbose = false } = flags;
+  const { port, busPort, sqsPort, token, verbose = false } = flags;
   const runtime = await startRuntime({
     build,
     store,
     port,
+    busPort,
+    sqsPort,
     token,
     logger: terminalLogger(verbose),
   });
 
-  const { url } = runtime;
+  const { url, busUrl, sqsUrl } = runtime;
   const isSample = appFile === SAMPLE_APP;
   console.log(
     `Streambed is running ${isSample ? 'the sample shop' : relative('.', appFile)} at ${url}`,
+  );
+  console.log(
+    `EventBridge is on port ${new URL(busUrl).port}, SQS and SNS on port ${new URL(sqsUrl).port}.`,
   );
   console.log(`${description}\n\nTry:`);
   const curl = token === undefined ? 'curl' : 'curl -H "Authorization: Bearer $TOKEN"';

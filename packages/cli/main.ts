@@ -34,6 +34,8 @@ program
     'the file that exports the app (default: app.ts or src/app.ts, or else the sample shop)',
   )
   .option('--port <number>', 'the port, on 127.0.0.1', port, 4000)
+  .option('--bus-port <number>', "EventBridge's port (default: a free one)", port)
+  .option('--sqs-port <number>', 'the port of SQS and SNS (default: a free one)', port)
   .option('--data <folder>', 'where data is kept between runs', nonEmpty, '.streambed')
   .addOption(
     new Option('--store <store>', 'default: dynamodb, or memory without Java').choices([
