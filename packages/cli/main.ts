@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Command, InvalidArgumentError, Option } from 'commander';
 import { packageFile } from '../bundling/package-files.ts';
 import type { DevFlags } from './dev.ts';
+import type { InitFlags } from './init/init.ts';
 import { endWithSignalOrNpm } from './lifetime.ts';
 import { printable } from './terminal.ts';
 
@@ -50,6 +51,19 @@ program
     endWithSignalOrNpm();
     await (await import('./dev.ts')).dev(app, flags);
   });
+
+program
+  .command('init')
+  .description('write a small app with a test and a CDK stack; no file is overwritten')
+  .argument('[folder]', 'where to write it', nonEmpty, '.')
+  .option(
+    '--from <source>',
+    'the tarball, git URL or checkout of Streambed to depend on (default: that of this copy)',
+    nonEmpty,
+  )
+  .action(async (folder: string, flags: InitFlags) =>
+    (await import('./init/init.ts')).init(folder, flags),
+  );
 
 try {
   await program.parseAsync();
