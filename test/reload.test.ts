@@ -15,6 +15,11 @@ const talk = aggregate('Talk', {
 });
 export default app({ aggregates: [talk] });
 `;
+const BAD_PATTERN = `import { app, inbound } from 'streambed';
+const data = { '~standard': { version: 1, vendor: 'test', validate: (value) => ({ value }) } };
+const pattern = { source: [{ nearly: 'a' }] };
+export default app({ inbound: [inbound('a', { pattern, data, to: [], command: () => {} })] });
+`;
 const saying = (word) => `export const word = '${word}';\n`;
 
 function startProject(files) {
@@ -87,6 +92,10 @@ test('a broken change is reported with file and line, and the last good build st
     ['word.ts', fails, 'word.ts:2: RangeError: no\n    from word.ts:4\nStill'],
     ['word.ts', "export * from 'streambed/nope';", 'word.ts:1: Could not resolve "streambed/nope"'],
     ['word.ts', `${saying('bad')}throw '\\x1b';`, "app.ts: Loading threw '\\x1B'"],
+    ['word.ts', "export * from 'node:nope';", `word.ts:1: Node ${process.version} has no module`],
+    ['word.ts', `${saying('bad')}await import('node:nope');`, 'app.ts: Error'],
+    ['word.ts', "export { nope as word } from 'node:fs';", 'app.ts: SyntaxError'],
+    ['app.ts', BAD_PATTERN, 'In an event pattern'],
     ['app.ts', "\nimport { ap } from 'streambed';\nap();", 'app.ts:2: No matching export'],
     [
       'app.ts',

@@ -1,3 +1,4 @@
+import { describeError } from '../core/errors.ts';
 import { BrokenApp } from '../local/broken-app.ts';
 import type { Build, LocalRuntime } from '../local/runtime.ts';
 import { printable } from './terminal.ts';
@@ -7,11 +8,10 @@ export async function deployEach(
   runtime: LocalRuntime,
 ): Promise<void> {
   for await (const build of builds) {
-    if (build instanceof BrokenApp) {
-      console.error(`${printable(build.message)}\nStill serving the last good build.`);
-    } else {
-      await runtime.deploy(build);
-      console.log('Reloaded.');
-    }
+    // An app can load and still be refused, as for an event pattern that is not valid.
+    const fault =
+      build instanceof BrokenApp ? build.message : await runtime.deploy(build).catch(describeError);
+    if (fault === undefined) console.log('Reloaded.');
+    else console.error(`${printable(fault)}\nStill serving the last good build.`);
   }
 }

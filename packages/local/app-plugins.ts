@@ -1,4 +1,5 @@
 import { readFile } from 'node:fs/promises';
+import { isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Plugin } from 'esbuild';
 import { resolveOwn } from '../bundling/package-files.ts';
@@ -23,6 +24,18 @@ export const runningStreambed: Plugin = {
       contents: `export { ${Object.keys(await import(url))} } from ${JSON.stringify(url)};`,
     }));
     plugin.onResolve({ filter: /^/, namespace }, ({ path }) => ({ path, external: true }));
+  },
+};
+
+/** esbuild lets any `node:` name pass, and Node would then refuse it without naming the line. */
+export const knownBuiltins: Plugin = {
+  name: 'known-builtins',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^node:/ }, ({ path, kind }) =>
+      kind === 'import-statement' && !isBuiltin(path)
+        ? { errors: [{ text: `Node ${process.version} has no module "${path}"` }] }
+        : undefined,
+    );
   },
 };
 

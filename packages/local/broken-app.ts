@@ -22,8 +22,10 @@ export class BrokenApp extends Error {
       return BrokenApp.at(appFile, undefined, `Loading threw ${inspect(thrown)}`);
     const frames = sourceFrames(thrown);
     const own = frames.filter(({ file }) => !file.includes(`${sep}node_modules${sep}`));
-    const [innermost = place(appFile), ...callers] = (own.length > 0 ? own : frames).map(
-      ({ file, line }) => place(file, line),
+    // Frames that only await the load are those of the command line.
+    const blamed = own.length > 0 ? own : frames.filter(({ awaits }) => !awaits);
+    const [innermost = place(appFile), ...callers] = blamed.map(({ file, line }) =>
+      place(file, line),
     );
     return new BrokenApp([`${innermost}: ${thrown}`, ...callers].join('\n    from '));
   }
@@ -40,12 +42,15 @@ function describeMessage({ location, text }: Message): string {
 }
 
 /** Leaves out Node's frames, Streambed's, and those of the bundle that map to no source. */
-function sourceFrames({ stack = '' }: Error): { file: string; line: number }[] {
-  const frames = stack.matchAll(/^ +at (?:.*? \()?((?:file:|\/|[A-Z]:\\).*):(\d+):\d+\)?$/gm);
+function sourceFrames({ stack = '' }: Error): { file: string; line: number; awaits: boolean }[] {
+  const frames = stack.matchAll(
+    /^ +at (async )?(?:.*? \()?((?:file:|\/|[A-Z]:\\).*):(\d+):\d+\)?$/gm,
+  );
   return [...frames]
-    .map(([, file = '', line]) => ({
+    .map(([, awaits, file = '', line]) => ({
       file: file.startsWith('file:') ? fileURLToPath(file) : file,
       line: Number(line),
+      awaits: awaits !== undefined,
     }))
     .filter(
       ({ file }) => !file.startsWith(packageFile('dist', sep)) && !file.endsWith(BUNDLE_NAME),

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildOptions, type BuildResult, context, type Plugin } from 'esbuild';
 import { ESM_FOR_NODE } from '../bundling/bundle.ts';
-import { runningStreambed, sourceEncodings } from './app-plugins.ts';
+import { knownBuiltins, runningStreambed, sourceEncodings } from './app-plugins.ts';
 import { BrokenApp, BUNDLE_NAME } from './broken-app.ts';
 import { loadApp } from './load-app.ts';
 import type { Build } from './runtime.ts';
@@ -23,7 +23,7 @@ export async function* watchApp(appFile: string): AsyncGenerator<Build | BrokenA
   const options: BuildOptions = {
     ...ESM_FOR_NODE,
     entryPoints: [appFile],
-    plugins: [runningStreambed, sourceEncodings, announceEnd],
+    plugins: [runningStreambed, knownBuiltins, sourceEncodings, announceEnd],
     // Editing a comment leaves the code, and so the build id, as it is.
     minifyWhitespace: true,
     outfile: resolve(BUNDLE_NAME),
