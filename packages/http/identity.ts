@@ -17,7 +17,9 @@ type Request = Pick<HttpRequest, 'path' | 'headers'>;
 
 /** An IAM principal is a trusted service, which says on whose behalf it acts. */
 export function callerOfService({ headers }: Request, { iam }: Authorizer = {}): Caller {
-  return { tenantId: headers['x-tenant-id'], userId: headers['x-user-id'] ?? iam?.userArn };
+  // A retry may come from another session of the role, and must count as the same user's.
+  const principal = iam?.userArn.replace(/(:assumed-role\/[^/]+)\/.*/, '$1');
+  return { tenantId: headers['x-tenant-id'], userId: headers['x-user-id'] ?? principal };
 }
 
 /** The bearer of a token is who the token says, and nobody else. */

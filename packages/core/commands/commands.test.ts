@@ -123,13 +123,72 @@ describe('the loop', () => {
     });
   });
 
-  test('fails a handler that does not await its write', async () => {
-    const careless = handler('Careless', {
-      input: z.object({}),
-      handle: (_input, { send }) => void send(account, 'Deposit', { id: 'a', amount: 1 }),
+  const withHandler = (handle, stores = memoryStores()) =>
+    backendOn(
+      stores,
+      app({ aggregates: [account], handlers: [handler('Run', { input: z.object({}), handle })] }),
+    );
+
+  test.each([0, 1, 2, 3, 4, 5])(
+    'never half takes a write that is %i ticks short of awaited',
+    async (ticks) => {
+      let kept;
+      const backend = withHandler(async (_input, transaction) => {
+        kept = transaction;
+        void transaction.send(account, 'Deposit', { id: 'a', amount: 1 });
+        for (const _ of range(ticks)) await null;
+      });
+      await backend.send('Deposit', { id: 'a', amount: 10 });
+      const outcome = await backend.send('Run', {}).then(
+        ({ events }) => events.length,
+        ({ message }) => message,
+      );
+      await expect(kept.send(account, 'Deposit', { id: 'a', amount: 1 })).rejects.toThrow(
+        'must await',
+      );
+      expect([
+        [1, 11],
+        ['Run failed: A handler must await all that it sends or appends', 10],
+      ]).toContainEqual([outcome, await balanceOf(backend, 'a')]);
+    },
+  );
+
+  test('takes input that a handler made from state as no final word', async () => {
+    const sweep = async (_input, { send, stateOf }) => {
+      const { balance: amount } = await stateOf(account, 'a');
+      await send(account, 'Withdraw', { id: 'a', amount });
+      return amount;
+    };
+    const stores = memoryStores();
+    const [one, other] = [withHandler(sweep, stores), withHandler(sweep, stores)];
+    await one.send('Deposit', { id: 'a', amount: 10 });
+    for (const _ of range(2))
+      expect((await one.send('Run', {}, { idempotencyKey: 'k' })).result).toBe(10);
+    await other.send('Deposit', { id: 'a', amount: 7 });
+    expect((await one.send('Run', {})).result).toBe(7);
+  });
+
+  test("gives no user another's answer", async () => {
+    const backend = withHandler((_input, { userId }) => userId);
+    const run = (userId) => backend.as({ userId }).send('Run', {}, { idempotencyKey: '1' });
+    expect((await run('u1')).result).toBe('u1');
+    await expect(run('u2')).rejects.toMatchObject({ code: 'idempotency_key_reused' });
+  });
+
+  test('does not blame the caller for a result that is not JSON', async () => {
+    await expect(withHandler(() => new Date()).send('Run', {})).rejects.toMatchObject({
+      code: 'internal',
     });
-    const backend = backendOn(memoryStores(), app({ aggregates: [account], handlers: [careless] }));
-    await expect(backend.send('Careless', {})).rejects.toThrow('must await');
+  });
+
+  test('refuses a stream of a declared category that has no id', async () => {
+    const { streams } = backendOn(
+      memoryStores(),
+      app({ categories: [category('Note', { events: { Noted: z.any() } })] }),
+    );
+    await expect(streams.append('Note-', [{ type: 'Noted', data: 1 }])).rejects.toMatchObject({
+      field: 'streamId',
+    });
   });
 
   test('validates appends to a declared category, and refuses those to an aggregate', async () => {

@@ -1,6 +1,6 @@
 import { type Caller, tenantOf } from '../caller.ts';
 import type { App } from '../domain/app.ts';
-import { CommandRejectedError, hasCode, StreambedError } from '../errors.ts';
+import { CommandRejectedError, describeError, StreambedError } from '../errors.ts';
 import { eventsOf, headAfter, keyOf } from '../events/commit.ts';
 import type { RecordedEvent } from '../events/event.ts';
 import type { Commit, EventStore } from '../events/event-store.ts';
@@ -76,9 +76,6 @@ export class Executor {
       const origin = { caller: job.caller, metadata: job.metadata, now: this.now() };
       const work = new UnitOfWork(this.app, this.states, origin, fresh);
       const decision = await decide(job, work).catch((error: unknown) => ({ error }));
-      // Invalid input is invalid whatever the streams hold.
-      if ('error' in decision && hasCode(decision.error, 'invalid_input')) throw decision.error;
-
       fresh = await work.recheck(!('error' in decision));
       if (fresh) continue;
       if ('error' in decision) return this.#refuse(decision.error, job, claim);
@@ -138,13 +135,15 @@ export class Executor {
       );
     }
     const ttl = this.app.definition.idempotencyTtlSeconds ?? DEFAULT_IDEMPOTENCY_TTL_SECONDS;
-    return new Claim(this.store, tenantOf(caller), `caller:${idempotencyKey}`, request, ttl);
+    // Domain code can act on the user, so another user's request is another request.
+    const usersRequest = { request, userId: caller.userId };
+    return new Claim(this.store, tenantOf(caller), `caller:${idempotencyKey}`, usersRequest, ttl);
   }
 }
 
 async function decide(job: Job, work: UnitOfWork): Promise<Outcome> {
   const returned = await job.decide(work);
-  work.assertFinished();
+  work.finish();
   const drafts = [...work.targets];
   assertWithinLimits(drafts.map(({ commit }) => commit));
   const streams = drafts.map(({ commit, version }) => ({
@@ -153,9 +152,18 @@ async function decide(job: Job, work: UnitOfWork): Promise<Outcome> {
     events: eventsOf(commit),
   }));
   if (returned === undefined) return { streams };
-  const result = toJson(returned, 'result');
+  const result = resultAsJson(returned);
   assertFits("The handler's result", result, limits.handlerResultBytes);
   return { streams, result };
+}
+
+function resultAsJson(returned: unknown): Json {
+  try {
+    return toJson(returned, 'result');
+  } catch (error) {
+    // As invalid input, it would be blamed on the caller.
+    throw new TypeError(`The handler returned an invalid ${describeError(error)}`);
+  }
 }
 
 function assertWithinLimits(commits: Commit[]): void {

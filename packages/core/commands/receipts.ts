@@ -1,6 +1,8 @@
 import { CommandRejectedError, StreambedError } from '../errors.ts';
-import { eventsOf } from '../events/commit.ts';
+import { eventsOf, lastVersion } from '../events/commit.ts';
+import type { RecordedEvent } from '../events/event.ts';
 import type { EventStore, Receipt } from '../events/event-store.ts';
+import { backOff } from '../support/backoff.ts';
 import { digest } from '../support/digest.ts';
 import { canonicalJson, type Json } from '../support/json.ts';
 import { inParallel } from '../support/parallel.ts';
@@ -10,6 +12,8 @@ import type { Outcome } from './executor.ts';
 type Answer =
   | { streams: { streamId: string; version: number; appended: boolean }[]; result?: Json }
   | { rejection: { message: string; reason?: string } };
+
+const COMMIT_READS = 5;
 
 /** One request's use of an idempotency key. */
 export class Claim {
@@ -50,11 +54,23 @@ export class Claim {
       throw new CommandRejectedError(answer.rejection.message, answer.rejection.reason);
     }
     const streams = await inParallel(answer.streams, async ({ streamId, version, appended }) => {
-      const stream = { tenantId: this.tenantId, streamId };
-      const commit = appended ? await this.store.commitAt(stream, version) : undefined;
-      return { streamId, version, events: commit ? eventsOf(commit) : [] };
+      return {
+        streamId,
+        version,
+        events: appended ? await this.#eventsThrough(streamId, version) : [],
+      };
     });
     return { streams, result: answer.result };
+  }
+
+  /** On DynamoDB, a query can miss a commit whose transaction has already shown its receipt. */
+  async #eventsThrough(streamId: string, version: number): Promise<RecordedEvent[]> {
+    for (let attempt = 0; attempt < COMMIT_READS; attempt++) {
+      const commit = await this.store.commitAt({ tenantId: this.tenantId, streamId }, version);
+      if (commit && lastVersion(commit) === version) return eventsOf(commit);
+      await backOff(attempt);
+    }
+    throw new StreambedError('unavailable', `Version ${version} of ${streamId} cannot be read yet`);
   }
 
   #fingerprint(): string {

@@ -5,7 +5,7 @@ import { own } from '../domain/category.ts';
 import type { Transaction } from '../domain/handler.ts';
 import { InvalidInputError, StreambedError } from '../errors.ts';
 import { EMPTY_HEAD } from '../events/commit.ts';
-import { ExpectedVersion, type NewEvent } from '../events/event.ts';
+import { ExpectedVersion, type NewEvent, parseStreamId } from '../events/event.ts';
 import type { StreamKey } from '../events/event-store.ts';
 import { assertId, assertInteger } from '../support/checks.ts';
 import { copy } from '../support/copy.ts';
@@ -14,6 +14,8 @@ import { Draft, type Origin } from './draft.ts';
 import type { StreamState } from './snapshots.ts';
 import type { StreamStates } from './stream-states.ts';
 
+const MUST_AWAIT = 'A handler must await all that it sends or appends';
+
 /** One attempt at a request: the streams that it has opened, and what it would append to them. */
 export class UnitOfWork {
   /** The streams that the request sent to or appended to, in that order. */
@@ -21,7 +23,8 @@ export class UnitOfWork {
   readonly #drafts = new Map<string, Promise<Draft>>();
   /** Opened without a read, so only a successful write would show that they were current. */
   readonly #assumed = new Set<Draft>();
-  #opening = 0;
+  #callsUnderWay = 0;
+  #isFinished = false;
 
   /** @param fresh Streams just read for this request. Given it, the cache is not relied on. */
   constructor(
@@ -56,10 +59,14 @@ export class UnitOfWork {
     if (owner) {
       throw new StreambedError('forbidden', `Only the commands of ${owner.name} write ${streamId}`);
     }
+    const source = this.app.categoryOf(streamId);
+    // Projections and sagas name their documents after the id, and would stop at this event.
+    if (source && parseStreamId(streamId).id === '')
+      throw new InvalidInputError('streamId', `needs an id after "${streamId}"`);
     const guess = expectedVersion === 0 ? { head: EMPTY_HEAD, state: undefined } : undefined;
     const draft = await this.#open(streamId, guess);
     draft.expect(expectedVersion);
-    draft.append(this.app.categoryOf(streamId), events);
+    draft.append(source, events);
     this.targets.add(draft);
   }
 
@@ -68,20 +75,23 @@ export class UnitOfWork {
     return {
       ...this.origin.caller,
       now: new Date(this.origin.now),
-      append: (streamId, events, options) => this.append(streamId, events, options),
-      send: async (owner, type, input) => {
-        const decider = own<Decider>(owner.commands, type);
-        if (!decider) throw new TypeError(`${owner.name} has no command ${type}`);
-        await this.decide(owner, decider, parse(decider.input, input));
-      },
+      append: (streamId, events, options) =>
+        this.#tracked(() => this.append(streamId, events, options)),
+      send: (owner, type, input) =>
+        this.#tracked(async () => {
+          const decider = own<Decider>(owner.commands, type);
+          if (!decider) throw new TypeError(`${owner.name} has no command ${type}`);
+          await this.decide(owner, decider, parse(decider.input, input));
+        }),
       stateOf: async (owner, id) =>
         copy((await this.#openAggregate(owner, id)).state) as ReturnType<typeof owner.initial>,
     };
   }
 
   /** A write that a handler did not await would otherwise be lost in silence. */
-  assertFinished(): void {
-    if (this.#opening > 0) throw new TypeError('A handler must await all that it sends or appends');
+  finish(): void {
+    this.#isFinished = true;
+    if (this.#callsUnderWay > 0) throw new TypeError(MUST_AWAIT);
   }
 
   /**
@@ -101,17 +111,22 @@ export class UnitOfWork {
     return moved ? fresh : undefined;
   }
 
+  async #tracked(call: () => Promise<void>): Promise<void> {
+    if (this.#isFinished) throw new TypeError(MUST_AWAIT);
+    this.#callsUnderWay++;
+    await call().finally(() => this.#callsUnderWay--);
+  }
+
   #openAggregate(owner: Aggregate, id: string): Promise<Draft> {
     this.app.assertHas(owner);
     return this.#open(streamIdOf(owner, id));
   }
 
-  async #open(streamId: string, guess?: StreamState): Promise<Draft> {
+  #open(streamId: string, guess?: StreamState): Promise<Draft> {
     const stream = { tenantId: tenantOf(this.origin.caller), streamId };
     const draft = this.#drafts.get(streamId) ?? this.#load(stream, guess);
     this.#drafts.set(streamId, draft);
-    this.#opening++;
-    return draft.finally(() => this.#opening--);
+    return draft;
   }
 
   async #load(stream: StreamKey, guess?: StreamState): Promise<Draft> {

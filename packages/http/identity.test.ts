@@ -1,0 +1,9 @@
+import { expect, test } from 'vitest';
+import { callerOfService } from './identity.ts';
+
+test.each([
+  ['arn:aws:sts::1:assumed-role/storefront/task-7', 'arn:aws:sts::1:assumed-role/storefront'],
+  ['arn:aws:iam::1:user/team/deployer', 'arn:aws:iam::1:user/team/deployer'],
+])('%s is the user %s', (userArn, userId) => {
+  expect(callerOfService({ headers: {} }, { iam: { userArn } })).toEqual({ userId });
+});
