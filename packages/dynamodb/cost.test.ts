@@ -70,11 +70,9 @@ test('a batch writes each document once, an idle run nothing, and no query scans
   const writes = async (action) =>
     (await stores.requestsOf(action)).filter((name) => !/Get|Query/.test(name)).sort();
 
-  // Two checkpoints, one plain document, and one with its index entry.
+  // Two checkpoints, each also created, one plain document, and one with its index entry.
   expect(await writes(() => backend.catchUp({ only: 'projection' }))).toEqual([
-    'PutItem',
-    'PutItem',
-    'PutItem',
+    ...Array(5).fill('PutItem'),
     'TransactWriteItems',
   ]);
   await backend.catchUp();

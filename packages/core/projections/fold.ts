@@ -88,28 +88,22 @@ function foldDocument(
   stored: JsonObject | null,
   events: readonly LogEvent[],
 ): { data: JsonObject | null } | Failure {
-  const evolve = (document: unknown, shared: LogEvent) => {
-    const event = copy(shared);
-    const target = { id, exists: document !== null };
-    const before = document ?? copy(projection.initial());
-    const after = projection.evolve[event.type]?.(before, event.data, event, target);
-    if (after !== undefined) return after;
-    throw new TypeError(`${projection.name}.evolve.${event.type} returned no document`);
-  };
-  const checked = (document: unknown) => (document === null ? null : toDocument(document));
-
-  try {
-    return { data: checked(events.reduce<unknown>(evolve, copy(stored))) };
-  } catch {
-    // Checking after each event is slow, so it is done only to find the one to blame.
-    let data = copy(stored);
-    for (const event of events) {
-      try {
-        data = checked(evolve(data, event));
-      } catch (error) {
-        return { event, error };
-      }
+  let data = copy(stored);
+  for (const shared of events) {
+    try {
+      const event = copy(shared);
+      const before = data ?? copy(projection.initial());
+      const after = projection.evolve[event.type]?.(before, event.data, event, {
+        id,
+        exists: data !== null,
+      });
+      if (after === undefined)
+        throw new TypeError(`${projection.name}.evolve.${event.type} returned no document`);
+      // After every event, or the result could depend on where batches end, and a rebuild differ.
+      data = after === null ? null : toDocument(after);
+    } catch (error) {
+      return { event: shared, error };
     }
-    return { data };
   }
+  return { data };
 }

@@ -326,3 +326,41 @@ describe('rebuilding', () => {
     expect(await contents(backend, 'later')).toEqual({ a: 2_500_000 });
   });
 });
+
+test('a document does not depend on where batches end', async () => {
+  const twoNames = changed({
+    indexes: [],
+    initial: () => ({}),
+    evolve: {
+      Deposited: (_document, shared) => ({ first: shared, second: shared }),
+      Withdrawn: (document) => Object.assign(document.second, { amount: 0 }) && document,
+    },
+  });
+  const backend = backendOn(memoryStores(), twoNames);
+  await backend.send('Deposit', { id: 'a', amount: 5 });
+  await backend.send('Withdraw', { id: 'a', amount: 1 });
+  await backend.catchUp();
+  expect(await backend.view('balances').get('a')).toEqual({
+    first: { amount: 5 },
+    second: { amount: 0 },
+  });
+});
+
+test('a new version does not adopt the documents of a first run that crashed', async () => {
+  const stores = memoryStores();
+  let hasDocument = false;
+  const crashAfterDocument = ({ scope }) => {
+    if (hasDocument) throw new Error('Crash');
+    hasDocument = scope.collection.startsWith('streambed:view');
+  };
+  const first = backendOn(hooked(stores, crashAfterDocument), withViews(balances));
+  await first.send('Deposit', { id: 'a', amount: 1 });
+  await expect(first.catchUp({ only: 'projection' })).rejects.toThrow('Crash');
+
+  const second = backendOn(
+    stores,
+    changed({ version: 2, evolve: { Deposited: () => ({ balance: 100 }) } }),
+  );
+  await second.catchUp();
+  expect(await contents(second)).toEqual({ a: 100 });
+});

@@ -4,7 +4,6 @@ import type { StoredDocument } from '../documents/document-store.ts';
 import type { Projection } from '../domain/projection.ts';
 import { describeError, hasCode } from '../errors.ts';
 import type { LogEvent } from '../events/event.ts';
-
 import { inParallel } from '../support/parallel.ts';
 import {
   type Checkpoint,
@@ -60,6 +59,8 @@ export class Projector implements Consumer {
     if (from.fault && from.fault.buildId === this.context.buildId) return false;
     const { events, drained } = await read(from.position);
     if (events.length === 0 && slot === 'live') return false;
+    // It says whose documents these are, so that no other version of the code adopts them.
+    if (known.version === 0) return this.#update(known, (current) => current);
 
     const failure = await this.#project(from, events);
     const fault = failure && this.#report(failure);
