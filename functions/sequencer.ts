@@ -1,6 +1,7 @@
 import type { DynamoDBBatchResponse, DynamoDBRecord, DynamoDBStreamEvent } from 'aws-lambda';
+import type { Commit } from '../packages/core/index.ts';
 import { inParallel } from '../packages/core/support/parallel.ts';
-import { decodeCommit } from '../packages/dynamodb/commits.ts';
+import { decodeCommit, isOurs } from '../packages/dynamodb/commits.ts';
 import { DynamoDbEventStore } from '../packages/dynamodb/index.ts';
 import type { Item } from '../packages/dynamodb/item.ts';
 import { BrokenStreamsError } from '../packages/dynamodb/sequencer.ts';
@@ -25,23 +26,25 @@ export function createHandler(services: Services) {
   };
 
   const sequence = async (records: readonly DynamoDBRecord[]) => {
-    const inserts = records.filter(({ eventName }) => eventName === 'INSERT');
-    // IAM cannot tell a put that adds from one that replaces, and operators are not bound by it.
-    for (const { eventName, dynamodb } of records.filter(
-      ({ eventName }) => eventName !== 'INSERT',
-    )) {
-      reportDamage('A commit was changed or deleted', { eventName, key: dynamodb?.Keys });
+    const commits: Commit[] = [];
+    for (const { eventName, dynamodb } of records) {
+      const item = dynamodb?.NewImage as Item;
+      // IAM cannot tell a put that adds from one that replaces, and operators are not bound by it.
+      if (eventName === 'INSERT' && isOurs(item)) commits.push(decodeCommit(item));
+      else
+        reportDamage('The events table was changed from outside', {
+          eventName,
+          key: dynamodb?.Keys,
+        });
     }
     try {
-      await events.sequence(
-        inserts.map(({ dynamodb }) => decodeCommit(dynamodb?.NewImage as Item)),
-      );
+      await events.sequence(commits);
     } catch (error) {
       // No retry brings deleted commits back, and meanwhile the whole shard would wait.
       if (!(error instanceof BrokenStreamsError)) throw error;
       reportDamage('Streams left out of the log', { error });
     }
-    report({ CommitsSequenced: inserts.length });
+    report({ CommitsSequenced: commits.length });
   };
 
   return lambda(

@@ -70,7 +70,7 @@ function watches(watched: Watched): Record<string, Watch> {
     ),
     ...counted(
       'CommitsDamaged',
-      "A stored commit was changed or deleted. The sequencer's log has its key.",
+      "The events table was changed from outside. The sequencer's log has the key.",
     ),
     ApiErrors: {
       metric: watched.api.metricServerError(TOTAL),

@@ -52,6 +52,11 @@ export const order = aggregate('Order', {
       id: byOrderId,
       decide(order, { sku, quantity, price }) {
         requireStatus(order, 'open');
+        const total = order.lines.reduce(
+          (sum, line) => sum + line.quantity * line.price,
+          quantity * price,
+        );
+        if (!Number.isSafeInteger(total)) reject('The total is too large', 'total_too_large');
         return [{ type: 'ItemAdded', data: { sku, quantity, price } }];
       },
     },

@@ -24,6 +24,13 @@ test('items are added only while the order is open', () => {
   given(order, [created, tea, tea, placed]).when('AddItem', input).thenRejected('wrong_status');
 });
 
+test('a total stays an exact number', () => {
+  const data = { sku: 'gold', quantity: 1_000_000, price: 1_000_000_000 };
+  given(order, [created, ...Array(9).fill({ type: 'ItemAdded', data })])
+    .when('AddItem', { orderId: '1', ...data })
+    .thenRejected('total_too_large');
+});
+
 test('placing needs a line, and sums the lines of one sku', () => {
   given(order, [created]).when('PlaceOrder', { orderId: '1' }).thenRejected('The order is empty');
   given(order, [created, tea, tea]).when('PlaceOrder', { orderId: '1' }).then([placed]);

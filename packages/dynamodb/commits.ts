@@ -44,10 +44,15 @@ export class Commits {
     do {
       const scan = new ScanCommand({ ...input, ExclusiveStartKey });
       const page = await this.connection.call((client) => client.send(scan));
-      yield (page.Items ?? []).map(decodeCommit);
+      yield (page.Items ?? []).filter(isOurs).map(decodeCommit);
       ExclusiveStartKey = page.LastEvaluatedKey;
     } while (ExclusiveStartKey);
   }
+}
+
+/** An item that someone else put into the table has no format, and must not stop the log. */
+export function isOurs(item: Item): boolean {
+  return item.f !== undefined;
 }
 
 export function decodeCommit(item: Item): Commit {

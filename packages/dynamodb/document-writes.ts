@@ -41,8 +41,12 @@ export async function writeDocuments(
     );
     if (!blockers || [...blockers.values()].some((item) => item?.writeId?.S === writeId)) return;
 
-    const refused = planned.find(({ write }, at) => blockers.has(at) && !stored.has(write));
-    if (refused) throw conflict(refused.write);
+    for (const [at, { write }] of planned.entries()) {
+      if (!blockers.has(at) || stored.has(write)) continue;
+      if (!blockers.get(at)?.entries) throw conflict(write);
+      // It was last written with indexes, whose entries have to go.
+      informed.push(write);
+    }
     await backOff(attempt);
   }
   throw new StreambedError('contention', `Other writers kept changing ${writes[0]?.id}`);
@@ -68,18 +72,15 @@ function informedChange(write: DocumentWrite, old: DocumentItem | undefined, now
 
 function blindChange({ put, ifVersion, ifBelow }: DocumentWrite, now: number) {
   const absent = 'attribute_not_exists(pk) OR expiresAt <= :now';
-  const clauses: string[] = [];
+  const clauses = ['attribute_not_exists(entries)'];
   if (ifVersion === 0) clauses.push(absent);
   if (ifVersion) clauses.push('version = :version AND NOT expiresAt <= :now');
   if (ifBelow) clauses.push(`${absent} OR version < :below`);
   const values = attributes({ ':now': now, ':version': ifVersion || undefined, ':below': ifBelow });
-  const guard: Guard =
-    clauses.length === 0
-      ? {}
-      : {
-          ConditionExpression: clauses.length === 1 ? clauses[0] : `(${clauses.join(') AND (')})`,
-          ExpressionAttributeValues: values,
-        };
+  const guard: Guard = {
+    ConditionExpression: `(${clauses.join(') AND (')})`,
+    ExpressionAttributeValues: clauses.length > 1 ? values : undefined,
+  };
   return { guard, version: put?.version ?? (ifVersion ?? 0) + 1 };
 }
 

@@ -1,6 +1,7 @@
-import { PutItemCommand } from '@aws-sdk/client-dynamodb';
+import { PutItemCommand, ScanCommand } from '@aws-sdk/client-dynamodb';
 import { aggregate, app, Collection } from 'streambed';
 import { expect, test } from 'vitest';
+import { createHandler } from '../../functions/sequencer.ts';
 import { account, accountDefinition, bank } from '../../test/support/bank.ts';
 import {
   awsError,
@@ -10,8 +11,10 @@ import {
   loseReply,
   onFirst,
 } from '../../test/support/dynamodb.ts';
-import { backendOn, range } from '../../test/support/stores.ts';
+import { backendOn, range, recordingLogger } from '../../test/support/stores.ts';
 import { freePort } from '../local/dynamodb-local.ts';
+import { lambdaContext } from '../local/invocation.ts';
+import { LOCAL_TABLES } from '../local/storage.ts';
 
 const failWith = (name, more) => () => Promise.reject(awsError(name, more));
 
@@ -125,4 +128,72 @@ test('an item of a later format is refused, not misread', async () => {
   await expect(backendOn(stores, bank).streams.load('Note-1')).rejects.toMatchObject({
     code: 'unsupported_format',
   });
+});
+
+test('a repeat waits for its commit, where a query sees half of the transaction', async () => {
+  const stores = await emptyDynamoDb();
+  const backend = backendOn(stores, bank);
+  await backend.send('Deposit', { id: 'a', amount: 111 });
+  const send = () => backend.send('Deposit', { id: 'a', amount: 222 }, { idempotencyKey: 'k' });
+  const first = await send();
+  const earlier = await stores.client.send(
+    new ScanCommand({ TableName: LOCAL_TABLES.events, Limit: 1 }),
+  );
+  stores.intercept(
+    onFirst('Query', async () => ({
+      output: { Items: earlier.Items, $metadata: {} },
+      response: {},
+    })),
+  );
+  expect(await send()).toEqual(first);
+});
+
+test('a foreign item in the events table keeps no commit out of the log', async () => {
+  const stores = await emptyDynamoDb();
+  await stores.client.send(
+    new PutItemCommand({
+      TableName: LOCAL_TABLES.events,
+      Item: { pk: { S: 'test' }, version: { N: '1' } },
+    }),
+  );
+  await backendOn(stores, bank).send('Deposit', { id: 'a', amount: 1 });
+  const { Items } = await stores.client.send(new ScanCommand({ TableName: LOCAL_TABLES.events }));
+  const Records = Items.map((NewImage) => ({ eventName: 'INSERT', dynamodb: { NewImage } }));
+  const logger = recordingLogger();
+  const sequencer = createHandler({
+    backend: backendOn(stores, bank),
+    stores,
+    logger,
+    environment: {},
+    wake: async () => {},
+  });
+
+  expect(await sequencer({ Records }, lambdaContext('sequencer'))).toEqual({
+    batchItemFailures: [],
+  });
+  expect(logger.lines).toMatchObject([{ level: 'error' }]);
+  expect([await stores.events.lastPosition(), await stores.events.repair()]).toEqual([1, 0]);
+});
+
+test('a page stays in order while one of its documents moves', async () => {
+  const stores = await emptyDynamoDb();
+  const open = ({ documents }) =>
+    new Collection(documents, 'notes', { indexes: [{ n: 'number' }] });
+  for (const n of range(3)) await open(stores).put(`n${n}`, { n });
+  stores.intercept(
+    onFirst('BatchGetItem', (_request, send) =>
+      open(stores.another()).put('n1', { n: 9 }).then(send),
+    ),
+  );
+  expect((await open(stores).query({ order: 'n' })).items.map(({ data }) => data.n)).toEqual([
+    2, 3, 9,
+  ]);
+});
+
+test('a write that knows of no index still removes the entries of one', async () => {
+  const { documents } = await emptyDynamoDb();
+  const indexed = new Collection(documents, 'notes', { indexes: [{ n: 'number' }] });
+  await indexed.put('a', { n: 1 });
+  await new Collection(documents, 'notes').delete('a');
+  expect(await indexed.count({ n: 1 })).toBe(0);
 });

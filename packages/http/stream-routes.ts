@@ -1,7 +1,11 @@
 import { parseStreamId, StreambedError } from '../core/index.ts';
+import { assertFits } from '../core/support/json.ts';
 import { json } from './message.ts';
 import { idFrom, integer, text, texts, time, waitMs } from './parameters.ts';
 import type { Route } from './route.ts';
+
+/** Lambda's limit, which counts the body as an escaped string. */
+const MAX_ANSWER_BYTES = 6_000_000;
 
 export const streamRoutes: Route[] = [
   {
@@ -29,7 +33,9 @@ export const streamRoutes: Route[] = [
       }
       const asOf = { version: integer(query, 'version'), at: time(query, 'at') };
       const current = await session.stateOf(owner, parseStreamId(streamId).id, asOf);
-      return { ...json(null), body: JSON.stringify(current, richStateAsJson) };
+      const body = JSON.stringify(current, richStateAsJson);
+      assertFits(`The state of ${streamId}`, body, MAX_ANSWER_BYTES);
+      return { ...json(null), body };
     },
   },
   {

@@ -140,7 +140,7 @@ test('an operator can work within the grants, and trouble reaches the metrics of
   await new DynamoDBClient(localClient(endpoint, accessKeyId)).send(
     new DeleteItemCommand({ TableName: system.find(/^ShopEvents/).Ref, Key }),
   );
-  system.tolerate(/dead letter|changed or deleted/);
+  system.tolerate(/dead letter|changed from outside/);
   await system.settle();
   await system.sweep();
   expect(latestMetrics(system)).toEqual({

@@ -10,9 +10,11 @@ import type {
   DocumentStore,
   DocumentWrite,
   Index,
+  QueryPlan,
   Scope,
   StoredDocument,
 } from './document-store.ts';
+import { compareKeys, indexKey } from './index-key.ts';
 import { assertIndexes, type Filter, nextToken, planQuery, type Query } from './query.ts';
 
 export interface PutOptions extends Condition {
@@ -79,13 +81,17 @@ export class Collection<Data = JsonObject> {
   ): Promise<Page<StoredDocument<NonNullable<Data>>>> {
     const plan = planQuery(this.#scope.indexes, query as Query);
     const page = new PageBuilder<StoredDocument>(query.limit);
-    const items = page.items as StoredDocument<NonNullable<Data>>[];
     let last = '';
+    let next: string | undefined;
     for await (const { document, cursor } of this.store.query(this.#scope, plan, page.limit + 1)) {
-      if (!page.add(document)) return { items, next: nextToken(plan, last) };
+      if (!page.add(document)) {
+        next = nextToken(plan, last);
+        break;
+      }
       last = cursor;
     }
-    return { items };
+    const items = inOrder(page.items, plan) as StoredDocument<NonNullable<Data>>[];
+    return next === undefined ? { items } : { items, next };
   }
 
   async count(where?: Filter<NonNullable<Data>>): Promise<number> {
@@ -129,6 +135,15 @@ export async function transact(
     );
   }
   if (writes.length > 0) await store.write(writes);
+}
+
+/** A store may read a document after its index entry, and the document may have moved meanwhile. */
+function inOrder(documents: StoredDocument[], { index, descending }: QueryPlan): StoredDocument[] {
+  if (Object.keys(index).length === 0) return documents;
+  return documents
+    .map((document) => ({ document, key: indexKey(index, document.id, document.data ?? {}) }))
+    .sort((a, b) => compareKeys(a.key, b.key) * (descending ? -1 : 1))
+    .map(({ document }) => document);
 }
 
 export function toDocument(data: unknown): JsonObject {

@@ -20,6 +20,8 @@ export interface Query<Data = JsonObject> extends Paging {
 
 export const RANGE_OPERATORS = ['gt', 'gte', 'lt', 'lte'] as const;
 
+const INDEXABLE = /^[A-Za-z_]\w*$/;
+
 /** Finds the index that serves a query whole, or refuses it with the index to declare. */
 export function planQuery(indexes: readonly Index[], query: Query): QueryPlan {
   const filters = Object.entries(query.where ?? {}).filter(([, value]) => value !== undefined);
@@ -70,13 +72,17 @@ export function assertIndexes(owner: string, indexes: readonly Index[]): void {
       throw new TypeError(`An index of ${owner} must have 1 to ${fieldsPerIndex} fields`);
     }
     for (const [field, type] of fields) {
-      if (/^[A-Za-z_]\w*$/.test(field) && ['string', 'number', 'boolean'].includes(type)) continue;
+      if (INDEXABLE.test(field) && ['string', 'number', 'boolean'].includes(type)) continue;
       throw new TypeError(`${owner} cannot index "${field}" as "${type}"`);
     }
   }
 }
 
 function missingIndex(fields: string[], indexes: readonly Index[]): StreambedError {
+  const odd = fields.find((field) => !INDEXABLE.test(field));
+  if (odd !== undefined) return new InvalidInputError(odd, 'is not a field that an index can have');
+  if (fields.length > limits.fieldsPerIndex)
+    return new InvalidInputError('', `A query can use ${limits.fieldsPerIndex} fields at most`);
   const declaration = fields.map((field) => {
     const type = fieldType(indexes, field);
     return `${field}: ${type ? `'${type}'` : "'string' | 'number' | 'boolean'"}`;
