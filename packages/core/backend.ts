@@ -46,12 +46,12 @@ export class Backend<A extends App = App> extends Session<A> {
     only?: ConsumerKind;
     signal?: AbortSignal;
   } = {}): Promise<CatchUpResult> {
-    const { events, consumers } = this.#engine;
-    if (only) return runConsumers(events, consumers[only], signal);
+    const { events, reads, consumers } = this.#engine;
+    if (only) return runConsumers(reads, consumers[only], signal);
     // A saga's commands can extend the log after the others have reached its end.
     for (;;) {
       const end = await events.lastPosition();
-      const result = await runConsumers(events, Object.values(consumers).flat(), signal);
+      const result = await runConsumers(reads, Object.values(consumers).flat(), signal);
       if (!result.done || (await events.lastPosition()) === end) return result;
     }
   }

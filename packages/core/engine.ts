@@ -4,7 +4,9 @@ import type { Dispatch } from './commands/middleware.ts';
 import { Snapshots } from './commands/snapshots.ts';
 import { Snapshotter } from './commands/snapshotter.ts';
 import { StreamStates } from './commands/stream-states.ts';
+import { SharedReads } from './consumers/batch.ts';
 import type { Consumer } from './consumers/consumer.ts';
+import { holdForNewerBuild } from './consumers/newer-build.ts';
 import { Roster } from './consumers/roster.ts';
 import type { DocumentStore } from './documents/document-store.ts';
 import type { App } from './domain/app.ts';
@@ -35,6 +37,11 @@ export interface BackendOptions {
   logger?: Logger;
   /** Milliseconds since 1970. */
   now?: () => number;
+  /**
+   * How long an old build's consumers can run beside new code. For so long, they wait at an event
+   * of a type that its category does not declare, instead of passing over it. The default is 0.
+   */
+  buildOverlapMs?: number;
   /** Roughly how much memory the cache of folded state may take. */
   cacheBytes?: number;
   /** Gives a destination its address or secret, and its AWS client's options. */
@@ -99,11 +106,13 @@ export function assemble(app: App, options: BackendOptions) {
     inbox: new Inbox(app, documents, dispatch, context),
   };
   const feed = new Feed(events);
+  const reads = new SharedReads(events, holdForNewerBuild(app, options.buildOverlapMs ?? 0, now));
   return {
     app,
     events,
     documents,
     feed,
+    reads,
     states,
     executor,
     bus,

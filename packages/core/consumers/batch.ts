@@ -2,6 +2,7 @@ import { logEventsOf } from '../events/commit.ts';
 import type { LogEvent } from '../events/event.ts';
 import type { EventStore } from '../events/event-store.ts';
 import { jsonBytes } from '../support/json.ts';
+import { HeldBack, type Hold } from './newer-build.ts';
 
 /** Whole commits from the log, shared by several readers and therefore not to be mutated. */
 export interface Batch {
@@ -16,10 +17,13 @@ export type ReadBatch = (after: number) => Promise<Batch>;
 const BATCH_EVENTS = 1000;
 const BATCH_BYTES = 4_000_000;
 
-export async function readBatch(store: EventStore, after: number): Promise<Batch> {
+export async function readBatch(store: EventStore, after: number, hold?: Hold): Promise<Batch> {
   const events: LogEvent[] = [];
   let bytes = 0;
   for await (const commit of store.log(after)) {
+    const until = hold?.(commit);
+    if (until !== undefined && events.length === 0) throw new HeldBack(until);
+    if (until !== undefined) return { events, drained: false };
     events.push(...logEventsOf(commit).filter(({ position }) => position > after));
     bytes += jsonBytes(commit);
     if (events.length >= BATCH_EVENTS || bytes >= BATCH_BYTES) return { events, drained: false };
@@ -32,7 +36,10 @@ export class SharedReads {
   readonly #underWay = new Map<number, { number: number; batch: Promise<Batch> }>();
   #started = 0;
 
-  constructor(private readonly store: EventStore) {}
+  constructor(
+    private readonly store: EventStore,
+    private readonly hold: Hold,
+  ) {}
 
   /** A reader that sees everything logged before this call: it joins no read that began earlier. */
   reader(): ReadBatch {
@@ -41,7 +48,7 @@ export class SharedReads {
       const other = this.#underWay.get(after);
       if (other && other.number > before) return other.batch;
       const number = ++this.#started;
-      const batch = readBatch(this.store, after).finally(() => {
+      const batch = readBatch(this.store, after, this.hold).finally(() => {
         if (this.#underWay.get(after)?.number === number) this.#underWay.delete(after);
       });
       this.#underWay.set(after, { number, batch });

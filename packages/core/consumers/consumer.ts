@@ -1,7 +1,7 @@
-import type { EventStore } from '../events/event-store.ts';
 import { Bell } from '../support/bell.ts';
 import type { Logger } from '../support/logger.ts';
-import { type ReadBatch, SharedReads } from './batch.ts';
+import type { ReadBatch, SharedReads } from './batch.ts';
+import { HeldBack } from './newer-build.ts';
 
 /** Reads the log from a checkpoint of its own. Any number of copies may run at once. */
 export interface Consumer {
@@ -46,12 +46,12 @@ export function stepBudget(): () => boolean {
  * while the others go on, and its error is thrown at the end.
  */
 export async function runConsumers(
-  store: EventStore,
+  reads: SharedReads,
   consumers: readonly Consumer[],
   signal?: AbortSignal,
 ): Promise<CatchUpResult> {
-  const reads = new SharedReads(store);
   const failures: unknown[] = [];
+  const holds: number[] = [];
   const working = new Set(consumers);
   const allIdle = new Bell();
   const rest = (consumer: Consumer) =>
@@ -71,12 +71,14 @@ export async function runConsumers(
   await Promise.all(
     consumers.map((consumer) =>
       run(consumer)
-        .catch((error) => failures.push(error))
+        .catch((error) =>
+          error instanceof HeldBack ? holds.push(error.until) : failures.push(error),
+        )
         .finally(() => rest(consumer)),
     ),
   );
   if (failures.length > 0) throw failures[0];
-  return { done, dueAt: earliest(consumers.map(({ dueAt }) => dueAt)) };
+  return { done, dueAt: earliest([...holds, ...consumers.map(({ dueAt }) => dueAt)]) };
 }
 
 export function earliest(times: readonly (number | undefined)[]): number | undefined {
