@@ -1,4 +1,5 @@
 import type { Binding } from '../packages/core/domain/destination.ts';
+import { regionOf } from '../packages/publishers/connection.ts';
 import type { ClientConfigs, Environment } from './services.ts';
 import { VARIABLES } from './topology.ts';
 
@@ -12,13 +13,16 @@ export function bindingOf(
   clientConfig: ClientConfigs,
 ): Binding {
   const SecretId = environment[VARIABLES.secret(name)];
-  let kept = { value: environment[VARIABLES.destination(name)], until: SecretId ? 0 : Infinity };
+  let kept = { value: environment[VARIABLES.destination(name)], until: 0 };
   return {
     clientConfig,
     async value() {
-      if (kept.until > Date.now()) return kept.value;
+      if (!SecretId || kept.until > Date.now()) return kept.value;
       const sdk = await import('@aws-sdk/client-secrets-manager');
-      const client = new sdk.SecretsManagerClient(clientConfig('secretsmanager'));
+      const client = new sdk.SecretsManagerClient({
+        ...clientConfig('secretsmanager'),
+        ...regionOf(SecretId),
+      });
       const secret = await client
         .send(new sdk.GetSecretValueCommand({ SecretId }))
         .finally(() => client.destroy());

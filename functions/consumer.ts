@@ -4,7 +4,7 @@ import { lambda } from './lambda.ts';
 import { reporter } from './metrics.ts';
 import { selfWaker } from './self-wake.ts';
 import type { Services } from './services.ts';
-import type { QueueName } from './topology.ts';
+import { type QueueName, SWEEP_MINUTES, VARIABLES } from './topology.ts';
 import { wakeUpOf } from './wake.ts';
 
 /** Time for the batch at hand to finish. */
@@ -15,6 +15,9 @@ export function consumerHandler(services: Services, kind: QueueName) {
   const { backend, logger, wake } = services;
   const wakeAgain = selfWaker(kind, wake);
   const report = reporter(services);
+  let reportedAt = Date.now();
+  // Fails now, and not at the first timer.
+  services.variable(VARIABLES.queue(kind));
   return lambda(services, async ({ Records }: SQSEvent, context): Promise<SQSBatchResponse> => {
     const remaining = context.getRemainingTimeInMillis();
     const signal = AbortSignal.timeout(
@@ -24,7 +27,13 @@ export function consumerHandler(services: Services, kind: QueueName) {
       const wakeUps = Records.map(wakeUpOf);
       const result = await backend.catchUp({ only: kind, signal });
       await wakeAgain(result, Math.max(0, ...wakeUps.map(({ hops }) => hops)) + 1);
-      if (wakeUps.some(({ sweep }) => sweep)) report(await measure(kind, services));
+      // A busy consumer's sweeps can lie deep in a backlog of wake-ups.
+      const isTime =
+        wakeUps.some(({ sweep }) => sweep) || Date.now() - reportedAt > SWEEP_MINUTES * 60_000;
+      if (report && isTime) {
+        reportedAt = Date.now();
+        report(await measure(kind, services));
+      }
       return { batchItemFailures: [] };
     } catch (error) {
       logger.error('Consumer failed', { consumer: kind, error });

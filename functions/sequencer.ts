@@ -22,7 +22,7 @@ export function createHandler(services: Services) {
 
   const reportDamage = (message: string, fields: Record<string, unknown>) => {
     logger.error(message, fields);
-    report({ CommitsDamaged: 1 });
+    report?.({ CommitsDamaged: 1 });
   };
 
   const sequence = async (records: readonly DynamoDBRecord[]) => {
@@ -44,7 +44,7 @@ export function createHandler(services: Services) {
       if (!(error instanceof BrokenStreamsError)) throw error;
       reportDamage('Streams left out of the log', { error });
     }
-    report({ CommitsSequenced: commits.length });
+    report?.({ CommitsSequenced: commits.length });
   };
 
   return lambda(

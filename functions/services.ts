@@ -1,6 +1,4 @@
-import { Logger as PowertoolsLogger } from '@aws-lambda-powertools/logger';
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
-import type { Context } from 'aws-lambda';
 import {
   type App,
   type Backend,
@@ -10,7 +8,8 @@ import {
 } from '../packages/core/index.ts';
 import { dynamoDbStores } from '../packages/dynamodb/index.ts';
 import { bindingOf } from './bindings.ts';
-import { type QueueName, VARIABLES } from './topology.ts';
+import { type FunctionLogger, jsonLogger } from './logger.ts';
+import { BUILD_OVERLAP_SECONDS, type QueueName, VARIABLES } from './topology.ts';
 import { type Wake, waker } from './wake.ts';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -37,7 +36,7 @@ export type ClientConfigs = (service: AwsService) => ClientConfig;
 export interface Services {
   backend: Backend;
   stores: Pick<BackendOptions, 'events' | 'documents'>;
-  logger: Logger & { addContext?(context: Context): void };
+  logger: FunctionLogger;
   wake: Wake;
   environment: Environment;
   /** Throws where it is not set. */
@@ -48,6 +47,7 @@ export interface Services {
 export interface Overrides {
   stores?: Services['stores'];
   logger?: Logger;
+  buildOverlapMs?: number;
   clients?: Partial<Record<AwsService, ClientConfig>>;
 }
 
@@ -68,7 +68,7 @@ export function createServices(
     if (!value) throw new Error(`The environment variable ${name} is not set`);
     return value;
   };
-  const logger = overrides.logger ?? new PowertoolsLogger();
+  const logger = overrides.logger ?? jsonLogger();
   const clientConfig: ClientConfigs = (service) => ({
     requestHandler: TIMEOUTS,
     ...overrides.clients?.[service],
@@ -88,6 +88,7 @@ export function createServices(
     ...stores,
     logger,
     buildId: buildId + (environment[VARIABLES.environmentId] ?? ''),
+    buildOverlapMs: overrides.buildOverlapMs ?? BUILD_OVERLAP_SECONDS * 1000,
     bind: (destination) => bindingOf(destination, environment, clientConfig),
     // The operator's change is stored, and the sweep will find it.
     wake: (queue) =>

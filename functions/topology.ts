@@ -12,7 +12,7 @@ export type Trigger =
   | { kind: 'stream'; batchSize: number }
   | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number }
   /** One queue for each of the app's `inbound` declarations. */
-  | { kind: 'inbound'; batchSize: number };
+  | { kind: 'inbound'; batchSize: number; maxConcurrency: number };
 
 export interface FunctionShape {
   timeoutSeconds: number;
@@ -42,7 +42,8 @@ function consumer(queue: QueueName, events: readonly string[]): FunctionShape {
   };
 }
 
-export const INBOUND_TRIGGER = { kind: 'inbound', batchSize: 10 } as const;
+/** Unbounded, a backlog would take the account's concurrency from the api and the sequencer. */
+export const INBOUND_TRIGGER = { kind: 'inbound', batchSize: 10, maxConcurrency: 10 } as const;
 
 export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   api: {
@@ -76,6 +77,9 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
 export function functionEntries() {
   return Object.entries(FUNCTIONS) as [FunctionName, FunctionShape][];
 }
+
+/** Consumers are deployed before writers, but a run of their old code can go on to its timeout. */
+export const BUILD_OVERLAP_SECONDS = FUNCTIONS.projection.timeoutSeconds + 30;
 
 /** Every queue also gets a wake-up this often, which covers any that was lost. */
 export const SWEEP_MINUTES = 1;

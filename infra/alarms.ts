@@ -4,7 +4,15 @@ import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
-import { iteratorAge, overAllFunctions, ownMetric, PEAK, TOTAL, type Watched } from './metrics.ts';
+import {
+  iteratorAge,
+  overAllFunctions,
+  ownMetric,
+  PEAK,
+  TOTAL,
+  unsequencedWrites,
+  type Watched,
+} from './metrics.ts';
 
 interface Watch {
   metric: IMetric;
@@ -32,16 +40,17 @@ function watches(watched: Watched): Record<string, Watch> {
     name,
     {
       metric: queue.metricApproximateNumberOfMessagesVisible(PEAK),
-      advice: 'A function gave up on messages. Read its log before you empty this queue.',
+      advice: "Messages were given up on. Read their reader's log before you empty this queue.",
     },
   ]);
   const waiting = Object.entries(watched.inboundQueues).map(([name, queue]): [string, Watch] => [
     `Inbound-${name}-Lag`,
     {
       metric: queue.metricApproximateAgeOfOldestMessage(PEAK),
-      threshold: 900,
+      // SQS leaves a message out of this metric from its third receive, after 12 minutes.
+      threshold: 300,
       times: 3,
-      advice: "A message has waited 15 minutes. Read the inbound function's log.",
+      advice: "A message has waited 5 minutes. Read the inbound function's log.",
     },
   ]);
   return {
@@ -51,6 +60,12 @@ function watches(watched: Watched): Record<string, Watch> {
       times: 3,
       advice:
         "Events take over a minute to reach the log. Read the sequencer's log; the stream keeps 24 hours.",
+    },
+    SequencerIdle: {
+      metric: unsequencedWrites(watched),
+      times: 4,
+      advice:
+        "Events are written and none reaches the log. Look at the sequencer's trigger and its log.",
     },
     ProjectionLag: lag('Projection'),
     OutboxLag: lag('Outbox'),

@@ -16,7 +16,7 @@ import type { StreambedProps } from './props.ts';
 
 const STAGE = '$default';
 
-/** Within a new account's 1,000 concurrent Lambdas, and a bound on the bill of a runaway client. */
+/** Bounds the bill of a runaway client. */
 const THROTTLE = { rateLimit: 500, burstLimit: 1000 };
 
 const REQUEST_HEADERS = [

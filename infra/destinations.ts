@@ -54,7 +54,13 @@ export function bindDestination(
     bind(target);
   } else if ('secretArn' in target) {
     target.grantRead(outbox);
-    outbox.addEnvironment(VARIABLES.secret(name), target.secretFullArn ?? target.secretName);
+    // Secrets Manager can misread an ARN that lacks its suffix, but a name means a secret here.
+    const isHere =
+      target.env.account === outbox.env.account && target.env.region === outbox.env.region;
+    outbox.addEnvironment(
+      VARIABLES.secret(name),
+      target.secretFullArn ?? (isHere ? target.secretName : target.secretArn),
+    );
   } else if ('queueUrl' in target) {
     target.grantSendMessages(outbox);
     bind(target.queueUrl);

@@ -2,10 +2,22 @@ import { dirname } from 'node:path';
 import { AssetHashType, DockerImage, Duration, Validations } from 'aws-cdk-lib';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
 import { Effect, PolicyStatement, Role, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
-import { Architecture, Code, Function as Lambda, Runtime } from 'aws-cdk-lib/aws-lambda';
+import {
+  Architecture,
+  type CfnFunction,
+  Code,
+  Function as Lambda,
+  Runtime,
+} from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { Construct } from 'constructs';
-import { FUNCTIONS, type FunctionName, VARIABLES } from '../functions/topology.ts';
+import {
+  FUNCTIONS,
+  type FunctionName,
+  functionEntries,
+  QUEUES,
+  VARIABLES,
+} from '../functions/topology.ts';
 import { bundleFunction } from '../packages/bundling/bundle.ts';
 import { LOG_KEYS, type TableNames } from '../packages/dynamodb/tables.ts';
 import type { StreambedProps } from './props.ts';
@@ -78,4 +90,17 @@ export function connectTables(
       conditions: { [forbiddenKeys]: { 'dynamodb:LeadingKeys': LOG_KEYS } },
     }),
   );
+}
+
+/** Consumers get new code before any function can write an event that their old code would miss. */
+export function inDeploymentOrder(
+  functions: Record<FunctionName, Lambda>,
+): Record<FunctionName, Lambda> {
+  const resourceOf = (name: FunctionName) => functions[name].node.defaultChild as CfnFunction;
+  const writers = functionEntries().filter(([, { access }]) => access.events.includes('PutItem'));
+  for (const [writer] of writers) {
+    for (const consumer of QUEUES.filter((name) => name !== writer))
+      resourceOf(writer).node.addDependency(resourceOf(consumer));
+  }
+  return functions;
 }

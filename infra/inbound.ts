@@ -1,3 +1,4 @@
+import { type IResource, Stack, Token } from 'aws-cdk-lib';
 import { type CfnRule, type IEventBus, Rule } from 'aws-cdk-lib/aws-events';
 import { SqsQueue } from 'aws-cdk-lib/aws-events-targets';
 import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
@@ -35,22 +36,40 @@ export function connectInbound(
   if (pattern) {
     // Throws now what CloudFormation would refuse halfway through a deployment.
     compilePattern(pattern);
+    const eventBus = given && 'eventBusArn' in given ? given : bus;
+    if (isElsewhere(eventBus, scope)) {
+      throw new TypeError(
+        `The inbound ${name} cannot listen on a bus of another account or region; forward its events to one here`,
+      );
+    }
     const rule = new Rule(scope, `${id}-Rule`, {
-      eventBus: given && 'eventBusArn' in given ? given : bus,
+      eventBus,
       eventPattern: { source: ['replaced below'] },
       targets: [new SqsQueue(queue, { deadLetterQueue: deadLetters })],
     });
     // The rule's own prop takes only some patterns, and spells their fields in another way.
-    (rule.node.defaultChild as CfnRule).eventPattern = pattern;
+    const resource = rule.node.defaultChild as CfnRule;
+    resource.eventPattern = pattern;
+    // Where the stack's account is not known yet, a mere name could mean another bus.
+    if (!Token.isUnresolved(eventBus.eventBusArn)) resource.eventBusName = eventBus.eventBusArn;
   }
   lambda.addEnvironment(VARIABLES.inbound(name), queue.queueArn);
   lambda.addEventSource(
     new SqsEventSource(queue, {
       batchSize: INBOUND_TRIGGER.batchSize,
+      maxConcurrency: INBOUND_TRIGGER.maxConcurrency,
       reportBatchItemFailures: true,
     }),
   );
   return { queue, deadLetters };
+}
+
+function isElsewhere({ env }: IResource, scope: Construct): boolean {
+  const { account, region } = Stack.of(scope);
+  return [
+    [env.account, account],
+    [env.region, region],
+  ].some(([its, ours]) => its !== ours && ![its, ours].some(Token.isUnresolved));
 }
 
 function createQueues(scope: Construct, id: string): InboundQueues {

@@ -1,6 +1,7 @@
 import { Duration } from 'aws-cdk-lib';
 import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import { type IMetric, MathExpression, Metric } from 'aws-cdk-lib/aws-cloudwatch';
+import type { Table } from 'aws-cdk-lib/aws-dynamodb';
 import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import { METRICS_NAMESPACE, type MetricName } from '../functions/topology.ts';
@@ -8,6 +9,7 @@ import { METRICS_NAMESPACE, type MetricName } from '../functions/topology.ts';
 export interface Watched {
   service: string;
   api: HttpApi;
+  events: Table;
   functions: { sequencer: Lambda } & Record<string, Lambda>;
   /** By the name of their alarm. */
   deadLetterQueues: Record<string, IQueue>;
@@ -30,6 +32,19 @@ export function ownMetric({ service }: Watched, metricName: MetricName, reading 
 
 export function iteratorAge({ functions }: Watched): Metric {
   return functions.sequencer.metric('IteratorAge', PEAK);
+}
+
+/** 1 in a minute with writes and no sequencing. A sequencer that is never invoked has no age. */
+export function unsequencedWrites(watched: Watched): IMetric {
+  return new MathExpression({
+    label: 'Writes with no sequencing',
+    expression: 'IF(FILL(written, 0) > 0 AND FILL(sequenced, 0) == 0, 1, 0)',
+    usingMetrics: {
+      written: watched.events.metricConsumedWriteCapacityUnits(TOTAL),
+      sequenced: ownMetric(watched, 'CommitsSequenced', TOTAL),
+    },
+    period: PERIOD,
+  });
 }
 
 export function overAllFunctions(

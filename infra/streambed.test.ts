@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { App, Validations } from 'aws-cdk-lib';
+import { App, Aws, Stack, Validations } from 'aws-cdk-lib';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -78,7 +78,7 @@ test('the tables are the same for every app, and outlive the stack', () => {
 });
 
 test('by default the API is closed, throttled and logged, and every queue and alarm leads somewhere', () => {
-  const { all, entries } = templateOf({ app: SAMPLE_APP });
+  const { all, entries } = templateOf(connected);
   expect(new Set(all('ApiGatewayV2::Route').map((route) => route.AuthorizationType))).toEqual(
     new Set(['AWS_IAM']),
   );
@@ -98,6 +98,56 @@ test('by default the API is closed, throttled and logged, and every queue and al
     else expect(Properties.RedrivePolicy, id).toBeDefined();
   }
   for (const alarm of all('CloudWatch::Alarm')) expect(alarm.AlarmActions).toHaveLength(1);
+});
+
+test('consumers are deployed before the functions that write events', () => {
+  const nameOf = (id) => /^Shop(\w+)Function/.exec(id)?.[1] ?? [];
+  const order = templateOf(connected)
+    .entries('Lambda::Function')
+    .map(([id, { DependsOn }]) => `${nameOf(id)}: ${DependsOn.flatMap(nameOf)}`);
+  expect(order).toEqual([
+    'api: outbox,projection,saga',
+    'sequencer: ',
+    'projection: ',
+    'outbox: ',
+    'saga: outbox,projection',
+    'inbound: outbox,projection,saga',
+  ]);
+});
+
+test('a bus or secret of another account is never taken for one of the same name here', () => {
+  const propsFor = (stack) => ({
+    ...connected,
+    bus: EventBus.fromEventBusArn(
+      stack,
+      'Bus',
+      'arn:aws:events:eu-west-1:111111111111:event-bus/default',
+    ),
+    destinations: {
+      hook: Secret.fromSecretPartialArn(
+        stack,
+        'Key',
+        'arn:aws:secretsmanager:eu-west-1:111111111111:secret:key',
+      ),
+    },
+  });
+  const anywhere = newStack();
+  const { all } = templateOf(propsFor(anywhere), anywhere);
+  expect(all('Events::Rule').flatMap(({ EventBusName }) => EventBusName ?? [])).toEqual([
+    expect.stringContaining(':111111111111:'),
+  ]);
+  expect(
+    all('Lambda::Function').flatMap(
+      ({ Environment }) => Environment.Variables.STREAMBED_SECRET_HOOK ?? [],
+    ),
+  ).toEqual([expect.stringContaining(':111111111111:')]);
+
+  const elsewhere = new Stack(App.of(newStack()), 'Other', {
+    env: { account: '222222222222', region: 'eu-west-1' },
+  });
+  expect(() => new Streambed(elsewhere, 'Shop', propsFor(elsewhere))).toThrow(
+    /another account or region/,
+  );
 });
 
 test('props put given resources in the place of new ones', () => {
@@ -148,6 +198,10 @@ test.each([
         `export default app({ inbound: [inbound('a', { pattern: { source: 'a' }, to: [] })] });`,
       ),
     }),
+  ],
+  [
+    /no value before deployment: HOOK_URL/,
+    () => ({ ...connected, environment: { HOOK_URL: Aws.URL_SUFFIX } }),
   ],
   [/destinations\.hoock names nothing/, () => ({ ...connected, destinations: { hoock: 'x' } })],
   [

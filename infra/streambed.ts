@@ -1,4 +1,3 @@
-import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { CfnOutput, Names, Stack } from 'aws-cdk-lib';
 import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
@@ -8,7 +7,7 @@ import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
-import type { IQueue } from 'aws-cdk-lib/aws-sqs';
+import { type IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
 import {
   type FunctionName,
@@ -17,7 +16,7 @@ import {
   ROUTES,
   VARIABLES,
 } from '../functions/topology.ts';
-import { type Manifest, manifestOf } from '../packages/bundling/manifest.ts';
+import type { Manifest } from '../packages/bundling/manifest.ts';
 import { own } from '../packages/core/domain/category.ts';
 import { assertOneOf } from '../packages/core/support/checks.ts';
 import { digest } from '../packages/core/support/digest.ts';
@@ -26,8 +25,9 @@ import { createAlarms, createAlarmTopic } from './alarms.ts';
 import { createApi, routeArns } from './api.ts';
 import { createDashboard } from './dashboard.ts';
 import { bindDestination, defaultTarget } from './destinations.ts';
-import { connectTables, createFunction } from './functions.ts';
+import { connectTables, createFunction, inDeploymentOrder } from './functions.ts';
 import { connectInbound } from './inbound.ts';
+import { checkedManifest } from './manifest.ts';
 import type { DestinationTarget, StreambedProps } from './props.ts';
 import { createTable } from './tables.ts';
 import { Triggers } from './triggers.ts';
@@ -64,15 +64,22 @@ export class Streambed extends Construct {
     const triggers = new Triggers(this, this.tables.events);
     this.functions = this.#createFunctions(props, service, triggers);
     this.api = createApi(this, service, this.functions.api, props);
-    this.#connectDestinations(manifest, props);
     const deadLetterQueues = {
       StreamDeadLetters: triggers.streamDeadLetters,
       WakeDeadLetters: triggers.wakeDeadLetters,
+      ...this.#connectDestinations(manifest, props),
       ...this.#connectInbound(manifest, props),
     };
 
     const { api, functions, inboundQueues } = this;
-    const watched = { service, api, functions, deadLetterQueues, inboundQueues };
+    const watched = {
+      service,
+      api,
+      events: this.tables.events,
+      functions,
+      deadLetterQueues,
+      inboundQueues,
+    };
     this.alarmTopic = props.alarmTopic ?? createAlarmTopic(this);
     this.alarms = createAlarms(this, watched, this.alarmTopic);
     const dashboard = createDashboard(this, watched, Object.values(this.alarms));
@@ -111,17 +118,22 @@ export class Streambed extends Construct {
       triggers.connect(name, lambda);
       return [name, lambda];
     });
-    return Object.fromEntries(functions);
+    return inDeploymentOrder(Object.fromEntries(functions));
   }
 
-  #connectDestinations({ destinations }: Manifest, props: StreambedProps): void {
+  /** Returns the dead-letter queues that it has made. */
+  #connectDestinations({ destinations }: Manifest, props: StreambedProps): Record<string, IQueue> {
+    const deadLetterQueues: Record<string, IQueue> = {};
     for (const declared of destinations) {
-      const target =
-        own(props.destinations ?? {}, declared.name) ?? defaultTarget(this, declared, this.bus);
+      const given = own(props.destinations ?? {}, declared.name);
+      const target = given ?? defaultTarget(this, declared, this.bus);
       if (target === undefined) continue;
       bindDestination(this.functions.outbox, declared, target);
       this.destinations[declared.name] = target;
+      const deadLetters = !given && target instanceof Queue && target.deadLetterQueue?.queue;
+      if (deadLetters) deadLetterQueues[`Destination-${declared.name}-DeadLetters`] = deadLetters;
     }
+    return deadLetterQueues;
   }
 
   /** Returns the dead-letter queues that it has made. */
@@ -135,17 +147,4 @@ export class Streambed extends Construct {
     }
     return deadLetterQueues;
   }
-}
-
-function checkedManifest(props: StreambedProps): Manifest {
-  if (!existsSync(props.app)) throw new Error(`There is no file ${props.app}`);
-  const manifest = manifestOf(props.app, props.environment ?? {});
-  // Under a misspelt name, messages would go to a default that nobody reads.
-  for (const kind of ['destinations', 'inbound'] as const) {
-    const stray = Object.keys(props[kind] ?? {}).find(
-      (key) => !manifest[kind].some(({ name }) => name === key),
-    );
-    if (stray !== undefined) throw new TypeError(`${kind}.${stray} names nothing in the app`);
-  }
-  return manifest;
 }

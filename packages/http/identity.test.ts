@@ -7,3 +7,9 @@ test.each([
 ])('%s is the user %s', (userArn, userId) => {
   expect(callerOfService({ headers: {} }, { iam: { userArn } })).toEqual({ userId });
 });
+
+test("a token's bearer is never trusted as a service", () => {
+  expect(() =>
+    callerOfService({ headers: { 'x-tenant-id': 'other' } }, { jwt: { claims: {} } }),
+  ).toThrow('takes no tokens');
+});

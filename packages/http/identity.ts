@@ -16,7 +16,9 @@ export interface ClaimNames {
 type Request = Pick<HttpRequest, 'path' | 'headers'>;
 
 /** An IAM principal is a trusted service, which says on whose behalf it acts. */
-export function callerOfService({ headers }: Request, { iam }: Authorizer = {}): Caller {
+export function callerOfService({ headers }: Request, { iam, jwt }: Authorizer = {}): Caller {
+  // A deployment from tokens to IAM changes this function before it changes the routes.
+  if (jwt) throw new StreambedError('forbidden', 'This backend takes no tokens');
   // A retry may come from another session of the role, and must count as the same user's.
   const principal = iam?.userArn.replace(/(:assumed-role\/[^/]+)\/.*/, '$1');
   return { tenantId: headers['x-tenant-id'], userId: headers['x-user-id'] ?? principal };

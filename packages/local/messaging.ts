@@ -3,10 +3,10 @@ import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/clie
 import type { Overrides } from '../../functions/services.ts';
 import { QUEUES, VARIABLES } from '../../functions/topology.ts';
 import type { App, Destination } from '../core/index.ts';
-import { fitForSqs } from '../publishers/batches.ts';
 import { type BusRule, startBus } from './bus.ts';
 import { compilePattern } from './event-pattern.ts';
-import { queueArn, startSqs } from './queues.ts';
+import { queueArn } from './queues.ts';
+import { startSqs } from './sqs-emulator.ts';
 import { localClient } from './storage.ts';
 import type { Supervisor } from './supervisor.ts';
 
@@ -88,8 +88,8 @@ export async function startMessaging(
       const QueueUrl = await createQueue(`inbound-${name}`);
       inboundQueues.set(name, QueueUrl);
       environment[VARIABLES.inbound(name)] = queueArn(QueueUrl);
-      const deliver = (event: string) =>
-        sqs.send(new SendMessageCommand({ QueueUrl, MessageBody: fitForSqs(event) }));
+      const deliver = (MessageBody: string) =>
+        sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
       if (pattern) newRules.push({ matches: compilePattern(pattern), deliver });
     }
     rules = newRules;

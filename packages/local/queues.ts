@@ -6,33 +6,10 @@ import {
   type SQSClient,
 } from '@aws-sdk/client-sqs';
 import type { SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
-import { buildApp } from 'fauxqs';
-import { isPlainObject } from '../core/support/json.ts';
 import { ACCOUNT, type Invoke, REGION } from './invocation.ts';
-import { namingBusy, refuseForeign } from './loopback.ts';
 
 /** On AWS a failed message waits out its visibility timeout, which is too long to sit and watch. */
 const RETRY_SECONDS = 2;
-
-/** An SQS and SNS endpoint in this process. The package's own starter listens on every interface. */
-export async function startSqs(port = 0) {
-  const server = buildApp({ logger: false, defaultRegion: REGION });
-  server.addHook('onRequest', async (request, reply) => {
-    const refusal = refuseForeign(request.headers);
-    if (refusal) await reply.code(refusal.status).headers(refusal.headers).send(refusal.body);
-  });
-  // The emulator knows a queue by a URL with a made-up host. SQS goes by the path alone.
-  server.addHook('preHandler', async ({ body, socket }) => {
-    if (!isPlainObject(body) || typeof body.QueueUrl !== 'string') return;
-    const origin = `http://sqs.${REGION}.localhost:${socket.localPort}`;
-    body.QueueUrl = `${origin}/${ACCOUNT}/${body.QueueUrl.split('/').at(-1)}`;
-  });
-  const endpoint = await namingBusy(
-    { number: port, flag: '--sqs-port' },
-    server.listen({ port, host: '127.0.0.1' }),
-  );
-  return { endpoint, stop: async () => void (await server.close()) };
-}
 
 export interface QueueTriggerOptions {
   client: SQSClient;

@@ -66,7 +66,13 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const storage = await openStorage(options.store, supervisor);
   const messaging = await startMessaging(options, supervisor);
   const { stores, dynamodb } = storage.overrides;
-  const overrides = { logger, stores, clients: { ...messaging.clients, dynamodb } };
+  // A reload replaces all functions at once, and renaming an event must not stall them.
+  const overrides = {
+    logger,
+    stores,
+    buildOverlapMs: 0,
+    clients: { ...messaging.clients, dynamodb },
+  };
 
   const prepare = async (build: Build) => {
     const { environment, inboundQueues } = await messaging.provide(build.app);

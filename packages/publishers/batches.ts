@@ -4,6 +4,8 @@ import { chunks } from '../core/support/chunks.ts';
 /** EventBridge, SQS and SNS all take this many entries in a call. */
 const BATCH_ENTRIES = 10;
 
+const NOT_FOR_SQS = /[\ufffe\uffff]/g;
+
 export interface Entry {
   message: CloudEvent;
   text: string;
@@ -27,7 +29,7 @@ export async function publishInBatches(
   const { name, maxBytes } = service;
   const failures: PublishFailure[] = [];
   const fitting = messages.flatMap((message) => {
-    const text = fitForSqs(JSON.stringify(message));
+    const text = withEscapes(JSON.stringify(message), NOT_FOR_SQS);
     const bytes = Buffer.byteLength(text) + service.extraBytes(message);
     if (bytes <= maxBytes) return [{ message, text, bytes }];
     const error = new Error(`The message is ${bytes} bytes; ${name} takes ${maxBytes}`);
@@ -50,10 +52,7 @@ export async function publishInBatches(
   return failures;
 }
 
-/** The same JSON, with escapes for U+FFFE and U+FFFF, which SQS refuses, and for emoji, which its emulator does. */
-export function fitForSqs(json: string): string {
-  return json.replace(
-    /[\ud800-\udfff\ufffe\uffff]/g,
-    (unit) => `\\u${unit.charCodeAt(0).toString(16)}`,
-  );
+/** The same JSON, with these characters spelt as escapes. */
+export function withEscapes(json: string, characters: RegExp): string {
+  return json.replace(characters, (unit) => `\\u${unit.charCodeAt(0).toString(16)}`);
 }

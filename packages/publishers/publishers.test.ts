@@ -122,6 +122,7 @@ describe.each([
     const texts = [
       ...range(12).map(() => 'é'.repeat(bytes / 2)),
       ...range(12).map(String),
+      '😀'.repeat(40_000),
       '\0\uffff\ufffe\ud800<&>😀',
     ];
     for (const [id, text] of texts.entries()) await note(id, { text });

@@ -1,13 +1,15 @@
 import { EventBridgeClient, PutEventsCommand } from '@aws-sdk/client-eventbridge';
 import { onTestFinished } from 'vitest';
 import { startBus } from '../../packages/local/bus.ts';
-import { startSqs } from '../../packages/local/queues.ts';
+import { ACCOUNT } from '../../packages/local/invocation.ts';
+import { startSqs } from '../../packages/local/sqs-emulator.ts';
 import { localClient } from '../../packages/local/storage.ts';
 import { emptyDatabase } from '../support/dynamodb.ts';
 import { httpClient } from '../support/http.ts';
 import { startApi } from './api.ts';
 import { pollerOf } from './event-sources.ts';
 import { startGuard } from './guard.ts';
+import { allows, attached } from './iam.ts';
 import { lambdaOf } from './lambda.ts';
 import { createResources } from './resources.ts';
 import { rulesOf } from './rules.ts';
@@ -17,7 +19,7 @@ import { Template } from './template.ts';
  * Builds a system from a template and its assets alone. Nothing in it runs by itself: `settle`
  * delivers until nothing is left, so a missing part shows at once, with no wait that could time out.
  */
-export async function deploy(json, assembly) {
+export async function deploy(json, assembly, { isLost = () => false } = {}) {
   const template = new Template(json);
   const failures = [];
   const fail = (message) => void failures.push(message);
@@ -29,6 +31,7 @@ export async function deploy(json, assembly) {
     secrets: {},
   };
   const { sqs, sns } = await createResources(template, emulators);
+  assertAlarmsAreHeard(template);
   const rules = rulesOf(template, sqs, fail);
   const busName = template.all('Events::EventBus')[0].get('Name');
   const bus = owned(
@@ -54,7 +57,9 @@ export async function deploy(json, assembly) {
     .all('Lambda::EventSourceMapping')
     .filter(({ get }) => get('Enabled') !== false);
   const pollers = await Promise.all(
-    mappings.map((mapping) => pollerOf(template, mapping, functions, guard.url)),
+    mappings.map((mapping) =>
+      pollerOf(template, mapping, functions, { endpoint: guard.url, isLost }),
+    ),
   );
   const api = httpClient(owned(await startApi(template, functions, fail)).url);
 
@@ -97,4 +102,20 @@ export async function deploy(json, assembly) {
       ),
     onBus: async () => (await httpClient(bus.url).read('/')).events,
   };
+}
+
+function assertAlarmsAreHeard(template) {
+  const context = { 'aws:SourceAccount': ACCOUNT };
+  for (const resource of new Set(
+    template.all('CloudWatch::Alarm').flatMap(({ get }) => get('AlarmActions')),
+  )) {
+    const request = {
+      service: 'cloudwatch.amazonaws.com',
+      action: 'sns:Publish',
+      resource,
+      context,
+    };
+    if (!allows(attached(template, 'SNS::TopicPolicy', 'Topics', resource), request))
+      throw new Error(`CloudWatch may not publish to ${resource}`);
+  }
 }

@@ -8,9 +8,10 @@ import { GetQueueAttributesCommand, SQSClient } from '@aws-sdk/client-sqs';
 import { deliverBatch } from '../../packages/local/queues.ts';
 import { localClient } from '../../packages/local/storage.ts';
 import { lambdaRecord } from '../../packages/local/stream-trigger.ts';
+import { allows, statementsOfRole } from './iam.ts';
 
 /** An event source mapping, as a function that delivers one batch and says whether there was one. Like Lambda, it polls with the function's role. */
-export async function pollerOf(template, { id, get }, functions, endpoint) {
+export async function pollerOf(template, { id, get }, functions, { endpoint, isLost }) {
   const lambda = functions[get('FunctionName')];
   const config = localClient(endpoint, lambda.role);
   const source = get('EventSourceArn');
@@ -35,6 +36,15 @@ export async function pollerOf(template, { id, get }, functions, endpoint) {
       deliverBatch({ client, queueUrl, batchSize: get('BatchSize'), invoke, waitSeconds: 0 });
   }
 
+  // Lambda checks these when it creates the mapping.
+  const failures = get('DestinationConfig').OnFailure.Destination;
+  for (const need of [
+    { action: 'dynamodb:ListStreams', resource: '*' },
+    { action: 'sqs:SendMessage', resource: failures },
+  ]) {
+    if (!allows(statementsOfRole(template, lambda.role), need))
+      throw new Error(`${lambda.role} may not ${need.action}`);
+  }
   const client = new DynamoDBStreamsClient(config);
   let place = { ShardIteratorType: get('StartingPosition') };
   return async () => {
@@ -49,7 +59,8 @@ export async function pollerOf(template, { id, get }, functions, endpoint) {
       new GetRecordsCommand({ ShardIterator, Limit: get('BatchSize') }),
     );
     if (Records.length === 0) return false;
-    await invoke({ Records: Records.map((record) => lambdaRecord(record, source)) });
+    const delivered = Records.filter((record) => !isLost(record));
+    await invoke({ Records: delivered.map((record) => lambdaRecord(record, source)) });
     place = {
       ShardIteratorType: 'AFTER_SEQUENCE_NUMBER',
       SequenceNumber: Records.at(-1).dynamodb.SequenceNumber,

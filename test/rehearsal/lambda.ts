@@ -26,6 +26,13 @@ export function lambdaOf(template, { id, get, Metadata }, { assembly, endpoint, 
       throw new Error(`${role} may not ${action}`);
   }
 
+  // A consumer may wake itself only after a minute's work, which no test waits for.
+  for (const [, url] of Object.entries(env).filter(([name]) => name.endsWith('_QUEUE_URL'))) {
+    const need = { action: 'sqs:SendMessage', resource: arn('sqs', url.split('/').at(-1)) };
+    if (!allows(statementsOfRole(template, role), need))
+      throw new Error(`${role} may not ${need.action}`);
+  }
+
   let worker;
   let invocation;
   function start() {

@@ -9,8 +9,8 @@ import { drain, serve } from '../support/aws.ts';
 import { CONNECTED_APP, newStack, synthesise } from '../support/cdk.ts';
 import { deploy } from './deploy.ts';
 
-async function deployBank(props, more = () => {}) {
-  const receiver = await serve(() => ({}));
+async function deployBank(props, more = () => {}, faults = {}) {
+  const receiver = await serve(faults.answerHook ?? (() => ({})));
   const stack = newStack({ bundles: true });
   more(
     new Streambed(stack, 'Bank', {
@@ -21,7 +21,7 @@ async function deployBank(props, more = () => {}) {
     stack,
   );
   const { template, directory } = synthesise(stack);
-  return { ...(await deploy(template, directory)), receiver };
+  return { ...(await deploy(template, directory, faults)), receiver };
 }
 
 const deposit = { id: 'a', amount: 1 };
@@ -128,4 +128,38 @@ test('with JWT, scopes open the routes, and user and tenant come from the claims
   expect(await close({ level: 'manager' })).toBe(403);
   expect(await close({ level: 'manager', scope: 'streambed/commands close' })).toBe(200);
   await system.settle();
+});
+
+test('the grants also cover a lost stream record, a retry and a timer, and a failure logs no payload', async () => {
+  const statuses = [503];
+  const faults = {
+    isLost: ({ dynamodb }) => dynamodb.Keys.version.N === '1',
+    answerHook: () => ({ status: statuses.pop() }),
+  };
+  const grant = (bank, stack) =>
+    bank.grant(
+      new Role(stack, 'Caller', { assumedBy: new AccountRootPrincipal() }),
+      'commands',
+      'read',
+    );
+  const system = await deployBank({}, grant, faults);
+  const api = system.as(system.find(/^Caller/).Ref);
+  system.tolerate(/Message not delivered|Command failed/);
+  await api.post('/commands/Deposit', { id: 'a', amount: 5 });
+  await api.post('/commands/Withdraw', { id: 'a', amount: 1 });
+  expect(await api.post('/commands/Charge', { card: 'private-card' })).toMatchObject({
+    status: 500,
+  });
+
+  // With no sweep, both rest on the functions' own delayed wake-ups.
+  const progress = async () => {
+    await system.settle();
+    return [
+      (await api.read('/log')).events.map(({ type }) => type),
+      system.receiver.requests.length,
+    ];
+  };
+  await expect.poll(progress, { interval: 250 }).toEqual([['Deposited', 'Withdrawn', 'Closed'], 2]);
+  expect(system.logs.join()).toContain('ERR_BAD_REQUEST');
+  expect(system.logs.join()).not.toContain('private-card');
 });

@@ -143,6 +143,7 @@ test('an operator can work within the grants, and trouble reaches the metrics of
   system.tolerate(/dead letter|changed from outside/);
   await system.settle();
   await system.sweep();
+  expect(system.logs.join()).not.toContain('private-order');
   expect(latestMetrics(system)).toEqual({
     ...{
       ProjectionLagSeconds: 0,
@@ -213,6 +214,12 @@ describe('the rehearsal fails without', () => {
       grant('outbox', 'events:PutEvents'),
       /ShopoutboxRole\w+ may not events:PutEvents/,
     ],
+    [
+      "the projection's grant to wake itself",
+      grant('projection', 'sqs:SendMessage'),
+      /ShopprojectionRole\w+ may not sqs:SendMessage/,
+    ],
+    ["the alarm topic's policy", resource(/AlarmTopicPolicy/), /CloudWatch may not publish/],
     ["API Gateway's permission", resource(/Permission/), /API Gateway may not invoke/],
     ["the rule's permission", resource(/InboundpaymentsPolicy/), /Rule\w+ may not send to/],
     [

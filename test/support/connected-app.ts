@@ -1,4 +1,4 @@
-import { app, destination, inbound, route } from 'streambed';
+import { app, destination, handler, inbound, route, saga } from 'streambed';
 import { eventBridge, sns, sqs, webhook } from 'streambed/publishers';
 import { z } from 'zod';
 import { account, balances } from './bank.ts';
@@ -14,10 +14,32 @@ const publishers = {
 };
 const deposits = { data: z.any(), to: [account], command: (input) => ({ type: 'Deposit', input }) };
 
+const closing = saga('closing', {
+  from: [account],
+  to: [account],
+  startedBy: ['Withdrawn'],
+  on: { Withdrawn: () => ({ timers: { close: { seconds: 2 } } }) },
+  onTimer: {
+    close: (_state, { id }) => ({ send: [{ type: 'Close', input: { id } }], complete: true }),
+  },
+});
+
+const charge = handler('Charge', {
+  input: z.any(),
+  handle(data) {
+    throw Object.assign(new Error('Declined', { cause: { data } }), {
+      code: 'ERR_BAD_REQUEST',
+      config: { data },
+    });
+  },
+});
+
 /** Has one of every way out and in. */
 export default app({
   aggregates: [account],
+  handlers: [charge],
   projections: [balances],
+  sagas: [closing],
   routes: Object.entries(publishers).map(([name, publisher]) =>
     route({ from: [account], types: ['Deposited'], to: destination(name, publisher) }),
   ),

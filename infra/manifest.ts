@@ -1,0 +1,32 @@
+import { existsSync } from 'node:fs';
+import { Token } from 'aws-cdk-lib';
+import { type Manifest, manifestOf } from '../packages/bundling/manifest.ts';
+import type { StreambedProps } from './props.ts';
+
+/** What the app declares, having checked the props against it. */
+export function checkedManifest(props: StreambedProps): Manifest {
+  if (!existsSync(props.app)) throw new Error(`There is no file ${props.app}`);
+  const manifest = loadManifest(props);
+  // Under a misspelt name, messages would go to a default that nobody reads.
+  for (const kind of ['destinations', 'inbound'] as const) {
+    const stray = Object.keys(props[kind] ?? {}).find(
+      (key) => !manifest[kind].some(({ name }) => name === key),
+    );
+    if (stray !== undefined) throw new TypeError(`${kind}.${stray} names nothing in the app`);
+  }
+  return manifest;
+}
+
+function loadManifest({ app, environment = {} }: StreambedProps): Manifest {
+  try {
+    return manifestOf(app, environment);
+  } catch (error) {
+    const unknown = Object.keys(environment).filter((name) =>
+      Token.isUnresolved(environment[name]),
+    );
+    if (unknown.length === 0) throw error;
+    throw new Error(
+      `${(error as Error).message}\nThese variables have no value before deployment: ${unknown.join(', ')}`,
+    );
+  }
+}
