@@ -30,6 +30,7 @@ export {
 } from './domain/destination.ts';
 export { type Handler, handler, type Transaction } from './domain/handler.ts';
 export { type Inbound, inbound } from './domain/inbound.ts';
+export { type AppModule, appModule } from './domain/module.ts';
 export { type Projection, projection } from './domain/projection.ts';
 export { type Saga, saga } from './domain/saga.ts';
 export type { BackendOptions } from './engine.ts';

@@ -1,11 +1,13 @@
 import type { Caller } from '../caller.ts';
 import type { Filter } from '../documents/query.ts';
 import { StreambedError } from '../errors.ts';
+import { parseStreamId } from '../events/event.ts';
 import { copy } from '../support/copy.ts';
 import type { Output, Schemas } from '../support/schema.ts';
 import type { Aggregate } from './aggregate.ts';
-import { own } from './category.ts';
+import { type Category, own } from './category.ts';
 import type { Handler } from './handler.ts';
+import type { Parts } from './module.ts';
 import type { Projection } from './projection.ts';
 
 /** Allows by returning true, or a promise of it. */
@@ -49,16 +51,24 @@ export class Access {
   readonly views: Rules;
   readonly #streams?: AccessRules['streams'];
   readonly #appends?: AccessRules['appends'];
+  readonly #internalCategories: string[];
 
   constructor(
     { commands = {}, views = {}, streams, appends, ...unknown }: AccessRules = {},
-    handlers: readonly Handler[] = [],
+    { handlers = [], internal = [] }: Parts = {},
   ) {
     // Rules under a misspelt key would leave everything open.
     const [stray] = Object.keys(unknown);
     if (stray)
       throw new TypeError(`authorize takes commands, views, streams and appends, not ${stray}`);
-    this.commands = commands;
+    const internalCommands = internal.flatMap(commandTypesOf);
+    const futile = internalCommands.find((type) => Object.hasOwn(commands, type));
+    if (futile) throw new TypeError(`${futile} is internal, and no rule can open it`);
+    this.commands = {
+      ...commands,
+      ...Object.fromEntries(internalCommands.map((type) => [type, closed])),
+    };
+    this.#internalCategories = internal.flatMap((part) => ('events' in part ? part.name : []));
     this.views = views;
     this.#streams = streams ?? closedIf(Object.keys(views).length > 0);
     this.#appends = appends ?? closedIf(handlers.some(({ type }) => Object.hasOwn(commands, type)));
@@ -79,12 +89,21 @@ export class Access {
   }
 
   assertMayAppend(caller: Caller, streamId: string): Promise<void> {
-    return enforce(this.#appends, caller, { streamId }, `append to ${streamId}`);
+    const isInternal = this.#internalCategories.includes(parseStreamId(streamId).category);
+    const rule = closedIf(isInternal) ?? this.#appends;
+    return enforce(rule, caller, { streamId }, `append to ${streamId}`);
   }
 }
 
+function commandTypesOf(part: Aggregate | Category | Handler): string[] {
+  if ('commands' in part) return Object.keys(part.commands);
+  return 'handle' in part ? [part.type] : [];
+}
+
+const closed: Rule<unknown> = () => false;
+
 function closedIf(isClosed: boolean): Rule<unknown> | undefined {
-  return isClosed ? () => false : undefined;
+  return isClosed ? closed : undefined;
 }
 
 async function enforce<Request>(

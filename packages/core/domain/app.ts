@@ -9,6 +9,7 @@ import type { Category } from './category.ts';
 import type { Destination, Route } from './destination.ts';
 import type { Handler } from './handler.ts';
 import type { Inbound } from './inbound.ts';
+import { type AppModule, joinParts, type Parts, type PartsOf } from './module.ts';
 import type { Projection } from './projection.ts';
 import type { Saga } from './saga.ts';
 
@@ -16,17 +17,8 @@ export interface AppDefinition<
   A extends Aggregate = Aggregate,
   H extends Handler = Handler,
   P extends Projection = Projection,
-> {
-  aggregates?: readonly A[];
-  handlers?: readonly H[];
-  projections?: readonly P[];
-  sagas?: readonly Saga[];
-  routes?: readonly Route[];
-  inbound?: readonly Inbound[];
-  /** For messages that are appended with events. Those that a route names need no mention. */
-  destinations?: readonly Destination[];
-  /** Categories whose appends are validated. Those that another part reads need no mention. */
-  categories?: readonly Category[];
+> extends Parts<A, H, P> {
+  modules?: readonly AppModule[];
   /** The `source` of published messages, which EventBridge rules match on. */
   source?: string;
   /** Runs around every command, first to last, after validation and authorisation. */
@@ -42,6 +34,7 @@ export type CommandRoute = { input: Schema } & (
 
 /** A checked app definition, with its parts by name. */
 export class App<Definition extends AppDefinition = AppDefinition> {
+  readonly modules = new Map<string, AppModule>();
   readonly aggregates = new Map<string, Aggregate>();
   readonly categories = new Map<string, Category>();
   readonly commands = new Map<string, CommandRoute>();
@@ -56,18 +49,14 @@ export class App<Definition extends AppDefinition = AppDefinition> {
     readonly definition: Definition,
     readonly access = new Access(),
   ) {
-    const { aggregates = [], handlers = [], projections = [], categories = [] } = definition;
-    const {
-      sagas = [],
-      inbound = [],
-      routes = [],
-      destinations = [],
-      source = 'streambed',
-    } = definition;
+    const { modules = [], source = 'streambed' } = definition;
+    const parts = joinParts([definition, ...modules]);
+    const { aggregates, handlers, projections, sagas, inbound, routes, destinations } = parts;
     // A URI reference, as CloudEvents asks; EventBridge keeps "aws." for itself.
     assertName('source', source, /^(?!aws\.)[\w./:-]{1,256}$/);
     this.source = source;
 
+    for (const each of modules) register(this.modules, 'module', each.name, each);
     this.#registerCommands(aggregates, handlers);
     for (const each of projections) register(this.projections, 'projection', each.name, each);
     for (const each of sagas) register(this.sagas, 'saga', each.name, each);
@@ -75,7 +64,7 @@ export class App<Definition extends AppDefinition = AppDefinition> {
     this.#registerRoutes(routes, destinations);
 
     const read = [...projections, ...sagas, ...routes].flatMap(({ from }) => from);
-    for (const each of new Set([...aggregates, ...categories, ...read])) {
+    for (const each of new Set([...aggregates, ...parts.categories, ...read])) {
       if ('commands' in each) this.assertHas(each);
       register(this.categories, 'category', each.name, each);
     }
@@ -148,13 +137,24 @@ export function app<
   A extends Aggregate = never,
   H extends Handler = never,
   P extends Projection = never,
+  M extends AppModule = never,
 >({
   authorize,
   ...definition
-}: AppDefinition<A, H, P> & { authorize?: NoInfer<AccessRules<A | H, P>> }): App<
-  AppDefinition<A, H, P>
+}: Omit<AppDefinition<A, H, P>, 'modules'> & {
+  modules?: readonly M[];
+  authorize?: NoInfer<
+    AccessRules<A | H | PartsOf<M, 'aggregates' | 'handlers'>, P | PartsOf<M, 'projections'>>
+  >;
+}): App<
+  AppDefinition<
+    A | PartsOf<M, 'aggregates'>,
+    H | PartsOf<M, 'handlers'>,
+    P | PartsOf<M, 'projections'>
+  >
 > {
-  return new App(definition, new Access(authorize, definition.handlers));
+  const parts = joinParts([definition, ...(definition.modules ?? [])]);
+  return new App(definition, new Access(authorize, parts));
 }
 
 function routeName(category: string, type: string, destination: string): string {

@@ -4,11 +4,8 @@ import type { Input, Schemas } from '../support/schema.ts';
 import type { Aggregate } from './aggregate.ts';
 import type { App } from './app.ts';
 import type { Handler } from './handler.ts';
+import type { PartsOf } from './module.ts';
 import type { Projection } from './projection.ts';
-
-type PartsOf<A extends App, Kind extends 'aggregates' | 'handlers' | 'projections'> = NonNullable<
-  A['definition'][Kind]
->[number];
 
 /** The commands of an aggregate or a plain handler, as a union of `{ type, input, result }`. */
 export type CommandOf<Part> =
@@ -34,11 +31,13 @@ type WithoutResult<Command> = Command extends { type: infer Type; input: infer I
 /** An app's commands by type. Where the app's own type is not known, any name will do. */
 export type CommandsOf<A extends App> = App extends A
   ? Record<string, { input: unknown; result: AppendResult | HandlerResult }>
-  : { [C in CommandOf<PartsOf<A, 'aggregates'> | PartsOf<A, 'handlers'>> as C['type']]: C };
+  : { [C in CommandOf<PartsOf<A['definition'], 'aggregates' | 'handlers'>> as C['type']]: C };
 
 /** An app's documents by the name of their view. */
 export type ViewsOf<A extends App> = App extends A
   ? Record<string, JsonObject>
   : {
-      [P in Extract<PartsOf<A, 'projections'>, Projection> as P['name']]: ReturnType<P['initial']>;
+      [P in Extract<PartsOf<A['definition'], 'projections'>, Projection> as P['name']]: ReturnType<
+        P['initial']
+      >;
     };

@@ -1,0 +1,65 @@
+import { assertName } from '../support/checks.ts';
+import type { Aggregate } from './aggregate.ts';
+import type { Category } from './category.ts';
+import type { Destination, Route } from './destination.ts';
+import type { Handler } from './handler.ts';
+import type { Inbound } from './inbound.ts';
+import type { Projection } from './projection.ts';
+import type { Saga } from './saga.ts';
+
+/** What an app, and each of its modules, is made of. */
+export interface Parts<
+  A extends Aggregate = Aggregate,
+  H extends Handler = Handler,
+  P extends Projection = Projection,
+> {
+  aggregates?: readonly A[];
+  handlers?: readonly H[];
+  projections?: readonly P[];
+  sagas?: readonly Saga[];
+  routes?: readonly Route[];
+  inbound?: readonly Inbound[];
+  /** For messages that are appended with events. Those that a route names need no mention. */
+  destinations?: readonly Destination[];
+  /** Categories whose appends are validated. Those that another part reads need no mention. */
+  categories?: readonly Category[];
+  /** Aggregates, handlers and categories that no outside caller may command or append to. */
+  internal?: readonly (Category | Handler)[];
+}
+
+/** Parts that an app takes as one. */
+export interface AppModule<
+  A extends Aggregate = Aggregate,
+  H extends Handler = Handler,
+  P extends Projection = Projection,
+> extends Parts<A, H, P> {
+  readonly name: string;
+}
+
+export function appModule<
+  A extends Aggregate = never,
+  H extends Handler = never,
+  P extends Projection = never,
+>(name: string, parts: Parts<A, H, P>): AppModule<A, H, P> {
+  assertName('module', name);
+  return { ...parts, name };
+}
+
+/** The parts of one kind, as a union of their types. */
+export type PartsOf<Whole extends Parts, Kind extends keyof Parts> = NonNullable<
+  Whole[Kind]
+>[number];
+
+export function joinParts(wholes: readonly Parts[]): Required<Parts> {
+  return {
+    aggregates: wholes.flatMap(({ aggregates = [] }) => aggregates),
+    handlers: wholes.flatMap(({ handlers = [] }) => handlers),
+    projections: wholes.flatMap(({ projections = [] }) => projections),
+    sagas: wholes.flatMap(({ sagas = [] }) => sagas),
+    routes: wholes.flatMap(({ routes = [] }) => routes),
+    inbound: wholes.flatMap(({ inbound = [] }) => inbound),
+    destinations: wholes.flatMap(({ destinations = [] }) => destinations),
+    categories: wholes.flatMap(({ categories = [] }) => categories),
+    internal: wholes.flatMap(({ internal = [] }) => internal),
+  };
+}
