@@ -7,7 +7,10 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^streambed$/, replacement: source('core') },
-      { find: /^streambed\/(memory|dynamodb|publishers|testing)$/, replacement: source('$1') },
+      {
+        find: /^streambed\/(memory|dynamodb|publishers|watcher|incidents|testing)$/,
+        replacement: source('$1'),
+      },
     ],
   },
   test: {

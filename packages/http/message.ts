@@ -19,6 +19,8 @@ export interface HttpResponse {
   body: string;
 }
 
+export type BinaryResponse = Omit<HttpResponse, 'body'> & { body: string | Uint8Array };
+
 export function json(value: unknown, headers: Record<string, string> = {}): HttpResponse {
   return {
     status: 200,

@@ -3,7 +3,7 @@ import { isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Plugin } from 'esbuild';
 import { resolveOwn } from '../bundling/package-files.ts';
-import { decodeText, EncodingError, utf16Of } from '../bundling/text-file.ts';
+import { decodeText, EncodingError, utf16Of } from '../core/support/text-file.ts';
 
 /**
  * The app has to use the running copy of Streambed, whose error classes the handlers know. Its

@@ -3,9 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { decodeText } from '../bundling/text-file.ts';
 import { App } from '../core/domain/app.ts';
 import { digest } from '../core/support/digest.ts';
+import { decodeText } from '../core/support/text-file.ts';
 import { BrokenApp, BUNDLE_NAME } from './broken-app.ts';
 import type { Build } from './runtime.ts';
 

@@ -1,7 +1,7 @@
 import { readFileSync, realpathSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { z } from 'zod';
-import { decodeText, EncodingError } from '../../bundling/text-file.ts';
 import { parseJson } from '../../core/support/json-text.ts';
+import { decodeText, EncodingError } from '../../core/support/text-file.ts';
 
 const section = z.record(z.string(), z.unknown()).optional();
 const schema = z.looseObject({

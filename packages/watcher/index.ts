@@ -1,0 +1,3 @@
+export { watcher } from './module.ts';
+export type { WatcherOptions } from './settings.ts';
+export { type Signal, signals } from './signals.ts';
