@@ -1,5 +1,7 @@
-import { aggregate, app, appModule, createBackend, handler, projection } from 'streambed';
+import { aggregate, app, appModule, createBackend, handler, projection, saga } from 'streambed';
+import { incident, incidents } from 'streambed/incidents';
 import { memoryStores } from 'streambed/memory';
+import { signals, watcher } from 'streambed/watcher';
 import { expectTypeOf } from 'vitest';
 import { z } from 'zod';
 
@@ -43,3 +45,26 @@ await backend.send('Ring', { id: 1 });
 await backend.send('Knock', {});
 // @ts-expect-error No module has this view.
 backend.view('knocks');
+
+const postMortem = saga('post-mortem', {
+  from: [incident, signals],
+  to: [bell],
+  startedBy: ['IncidentResolved'],
+  on: {
+    IncidentResolved: (_state, { incidentId, severity }) => {
+      expectTypeOf(severity).toEqualTypeOf<'P1' | 'P2' | 'P3' | 'P4'>();
+      return { send: [{ type: 'Ring', input: { id: incidentId } }] };
+    },
+    // @ts-expect-error A kill has no restart count.
+    OOMKilled: (_state, { restartCount }) => ({ complete: restartCount > 0 }),
+  },
+});
+const watched = createBackend(
+  app({ aggregates: [bell], sagas: [postMortem], modules: [watcher(), incidents()] }),
+  memoryStores(),
+);
+expectTypeOf((await watched.view('incidents').get('1'))?.leftOut).toEqualTypeOf<
+  number | undefined
+>();
+// @ts-expect-error There is no such signal.
+incidents({ rules: [{ cause: 'x', severity: 'P1', when: ['CrashLoop'] }] });

@@ -1,0 +1,3 @@
+export { incident } from './incident.ts';
+export { type IncidentOptions, incidents } from './module.ts';
+export type { IncidentRule } from './rules.ts';
