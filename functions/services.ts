@@ -7,6 +7,7 @@ import {
   type Logger,
 } from '../packages/core/index.ts';
 import { dynamoDbStores } from '../packages/dynamodb/index.ts';
+import type { Cluster } from '../packages/watcher/poll/api.ts';
 import { bindingOf } from './bindings.ts';
 import { type FunctionLogger, jsonLogger } from './logger.ts';
 import { BUILD_OVERLAP_SECONDS, type QueueName, VARIABLES } from './topology.ts';
@@ -29,7 +30,7 @@ export interface ClientConfig {
   credentials?: { accessKeyId: string; secretAccessKey: string };
 }
 
-export type AwsService = 'dynamodb' | 'sqs' | 'sns' | 'eventbridge' | 'secretsmanager';
+export type AwsService = 'dynamodb' | 'sqs' | 'sns' | 'eventbridge' | 'secretsmanager' | 'eks';
 export type ClientConfigs = (service: AwsService) => ClientConfig;
 
 /** What the handlers work with. It is made once per process, which keeps the cache warm. */
@@ -39,6 +40,9 @@ export interface Services {
   logger: FunctionLogger;
   wake: Wake;
   environment: Environment;
+  clientConfig: ClientConfigs;
+  /** Polled in place of the EKS clusters that the environment names. */
+  clusters?: readonly Cluster[];
   /** Throws where it is not set. */
   variable(name: string): string;
 }
@@ -48,6 +52,7 @@ export interface Overrides {
   stores?: Services['stores'];
   logger?: Logger;
   buildOverlapMs?: number;
+  clusters?: Services['clusters'];
   clients?: Partial<Record<AwsService, ClientConfig>>;
 }
 
@@ -94,5 +99,6 @@ export function createServices(
     wake: (queue) =>
       wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
   });
-  return { backend, stores, logger, wake, environment, variable };
+  const { clusters } = overrides;
+  return { backend, stores, logger, wake, environment, clientConfig, clusters, variable };
 }

@@ -1,18 +1,20 @@
 import type { ConsumerKind } from '../packages/core/engine.ts';
 import type { TableNames } from '../packages/dynamodb/tables.ts';
+import { WATCHER_MODULE } from '../packages/watcher/names.ts';
 
 // The one description of functions, queues and triggers. The CDK construct and the local runtime
 // both build from it; the tables are in packages/dynamodb/tables.ts.
 
 export type QueueName = ConsumerKind;
-export type FunctionName = 'api' | 'sequencer' | ConsumerKind | 'inbound';
+export type FunctionName = 'api' | 'sequencer' | ConsumerKind | 'inbound' | 'watcher';
 
 export type Trigger =
   | { kind: 'http' }
   | { kind: 'stream'; batchSize: number }
   | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number }
   /** One queue for each of the app's `inbound` declarations. */
-  | { kind: 'inbound'; batchSize: number; maxConcurrency: number };
+  | { kind: 'inbound'; batchSize: number; maxConcurrency: number }
+  | typeof WATCHER_TRIGGER;
 
 export interface FunctionShape {
   timeoutSeconds: number;
@@ -20,6 +22,10 @@ export interface FunctionShape {
   trigger: Trigger;
   /** The DynamoDB actions that it may take. None may update or delete an event. */
   access: Record<keyof TableNames, readonly string[]>;
+  /** The only partition keys that it may touch. The default is all. */
+  keys?: Record<keyof TableNames, readonly string[]>;
+  /** It exists only for an app with this module. */
+  module?: string;
   /** The one function that does so writes nothing else. */
   writesLog?: true;
   wakes: readonly QueueName[];
@@ -44,6 +50,43 @@ function consumer(queue: QueueName, events: readonly string[]): FunctionShape {
 
 /** Unbounded, a backlog would take the account's concurrency from the api and the sequencer. */
 export const INBOUND_TRIGGER = { kind: 'inbound', batchSize: 10, maxConcurrency: 10 } as const;
+
+const PRESENT = [{ exists: true }];
+
+/** Routes of its own, a queue behind a rule on the bus, and a schedule for each cluster. */
+export const WATCHER_TRIGGER = {
+  kind: 'watcher' as const,
+  routes: ['/v1/kubernetes', '/v1/traces', '/v1/logs'].map((path) => ({
+    method: 'POST' as const,
+    path,
+  })),
+  /** By shape, since senders choose their own source. A pattern can only test for a leaf. */
+  pattern: {
+    detail: {
+      $or: [
+        { involvedObject: { kind: PRESENT } },
+        { regarding: { kind: PRESENT } },
+        { kind: PRESENT, metadata: { name: PRESENT } },
+        { items: { metadata: { name: PRESENT } } },
+        { type: PRESENT, object: { metadata: { name: PRESENT } } },
+        {
+          resourceLogs: {
+            scopeLogs: { logRecords: { attributes: { key: [{ prefix: 'k8s.' }] } } },
+          },
+        },
+      ],
+    },
+  },
+  batchSize: 10,
+  // More copies would only contend for the same streams.
+  maxConcurrency: 2,
+  pollMinutes: 1,
+};
+
+/** What the schedule sends: the name of a cluster. */
+export interface PollEvent {
+  poll: string;
+}
 
 export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   api: {
@@ -72,10 +115,23 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
     access: { events: APPEND, state: WRITE_STATE },
     wakes: [],
   },
+  watcher: {
+    // A poll ends before the next begins.
+    timeoutSeconds: 60,
+    memoryMb: 1024,
+    trigger: WATCHER_TRIGGER,
+    access: { events: APPEND, state: ['GetItem', 'BatchGetItem', 'PutItem'] },
+    // It parses what a whole cluster sends, so it can neither read nor write business data.
+    keys: { events: ['#Signal-*'], state: ['doc#streambed:watcher:*'] },
+    module: WATCHER_MODULE,
+    wakes: [],
+  },
 };
 
-export function functionEntries() {
-  return Object.entries(FUNCTIONS) as [FunctionName, FunctionShape][];
+/** The functions of an app with these modules. */
+export function functionEntries(modules: readonly string[] = []) {
+  const all = Object.entries(FUNCTIONS) as [FunctionName, FunctionShape][];
+  return all.filter(([, { module }]) => module === undefined || modules.includes(module));
 }
 
 /** Consumers are deployed before writers, but a run of their old code can go on to its timeout. */
@@ -114,6 +170,10 @@ export const VARIABLES = {
   /** Set where callers come with a JWT: which of its claims name the user and the tenant. */
   userClaim: 'STREAMBED_USER_CLAIM',
   tenantClaim: 'STREAMBED_TENANT_CLAIM',
+  /** The secret that holds the token of the watcher's routes. */
+  ingestSecret: 'STREAMBED_INGEST_SECRET',
+  /** The EKS clusters to poll, as JSON: `[{name, namespaces?}]`. */
+  clusters: 'STREAMBED_CLUSTERS',
   table: (table: keyof TableNames) => `STREAMBED_${table.toUpperCase()}_TABLE`,
   queue: (queue: QueueName) => `STREAMBED_${queue.toUpperCase()}_QUEUE_URL`,
   /** A destination's address or secret. */
@@ -130,6 +190,9 @@ export type MetricName =
   | `${'Projection' | 'Outbox' | 'Saga'}LagSeconds`
   | `${'Projection' | 'Saga'}Faults`
   | `${'Outbox' | 'Inbound'}DeadLetters`
+  | `Signals${'Recorded' | 'LeftOut'}`
+  | 'RecordsRejected'
+  | 'PollFailures'
   | 'OutboxRetrying'
   | 'CommitsSequenced'
   | 'CommitsDamaged';

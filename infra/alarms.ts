@@ -3,7 +3,9 @@ import { Alarm, type IMetric, TreatMissingData } from 'aws-cdk-lib/aws-cloudwatc
 import { SnsAction } from 'aws-cdk-lib/aws-cloudwatch-actions';
 import { PolicyStatement, ServicePrincipal } from 'aws-cdk-lib/aws-iam';
 import { type ITopic, Topic } from 'aws-cdk-lib/aws-sns';
+import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Construct } from 'constructs';
+import type { FunctionName } from '../functions/topology.ts';
 import {
   iteratorAge,
   overAllFunctions,
@@ -45,13 +47,7 @@ function watches(watched: Watched): Record<string, Watch> {
   ]);
   const waiting = Object.entries(watched.inboundQueues).map(([name, queue]): [string, Watch] => [
     `Inbound-${name}-Lag`,
-    {
-      metric: queue.metricApproximateAgeOfOldestMessage(PEAK),
-      // SQS leaves a message out of this metric from its third receive, after 12 minutes.
-      threshold: 300,
-      times: 3,
-      advice: "A message has waited 5 minutes. Read the inbound function's log.",
-    },
+    queueLag(queue, 'inbound'),
   ]);
   return {
     IteratorAge: {
@@ -103,6 +99,29 @@ function watches(watched: Watched): Record<string, Watch> {
       advice: "The account's Lambda concurrency is used up.",
     },
     ...Object.fromEntries([...queued, ...waiting]),
+    ...watcherWatches(watched),
+  };
+}
+
+function watcherWatches(watched: Watched): Record<string, Watch> {
+  if (!watched.watcher) return {};
+  const WatcherLag = queueLag(watched.watcher.queue, 'watcher');
+  const PollFailures = {
+    metric: ownMetric(watched, 'PollFailures'),
+    times: 5,
+    silenceRings: true,
+    advice: "A cluster is not polled, or not fully. The watcher function's log has the cause.",
+  };
+  return watched.watcher.polls ? { WatcherLag, PollFailures } : { WatcherLag };
+}
+
+function queueLag(queue: IQueue, reader: FunctionName): Watch {
+  return {
+    metric: queue.metricApproximateAgeOfOldestMessage(PEAK),
+    // SQS leaves a message out of this metric from its third receive, after 12 minutes.
+    threshold: 300,
+    times: 3,
+    advice: `A message has waited 5 minutes. Read the ${reader} function's log.`,
   };
 }
 

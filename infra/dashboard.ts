@@ -19,6 +19,11 @@ export function createDashboard(scope: Construct, watched: Watched, alarms: Alar
     );
   const latency = (statistic: string) =>
     api.metricLatency({ period: PERIOD, statistic, label: statistic });
+  const summed = (name: MetricName) => ownMetric(watched, name, TOTAL);
+  const watcherRow = [
+    graph('Signals', [summed('SignalsRecorded'), summed('SignalsLeftOut')]),
+    graph('Watcher faults', [summed('RecordsRejected'), summed('PollFailures')]),
+  ];
 
   return new Dashboard(scope, 'Dashboard', {
     widgets: [
@@ -54,6 +59,7 @@ export function createDashboard(scope: Construct, watched: Watched, alarms: Alar
         graph('Function throttles', perFunction('Throttles', 'Sum')),
         graph('Function duration, p99, ms', perFunction('Duration', 'p99')),
       ],
+      ...(watched.watcher ? [watcherRow] : []),
     ],
   });
 }

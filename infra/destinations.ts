@@ -7,6 +7,7 @@ import { Topic } from 'aws-cdk-lib/aws-sns';
 import type { Construct } from 'constructs';
 import { VARIABLES } from '../functions/topology.ts';
 import type { Manifest } from '../packages/bundling/manifest.ts';
+import { bindSecret } from './functions.ts';
 import type { DestinationTarget } from './props.ts';
 import { createDeadLetterQueue, createQueue } from './queues.ts';
 
@@ -53,14 +54,7 @@ export function bindDestination(
   if (typeof target === 'string') {
     bind(target);
   } else if ('secretArn' in target) {
-    target.grantRead(outbox);
-    // Secrets Manager can misread an ARN that lacks its suffix, but a name means a secret here.
-    const isHere =
-      target.env.account === outbox.env.account && target.env.region === outbox.env.region;
-    outbox.addEnvironment(
-      VARIABLES.secret(name),
-      target.secretFullArn ?? (isHere ? target.secretName : target.secretArn),
-    );
+    bindSecret(outbox, VARIABLES.secret(name), target);
   } else if ('queueUrl' in target) {
     target.grantSendMessages(outbox);
     bind(target.queueUrl);

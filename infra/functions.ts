@@ -10,6 +10,7 @@ import {
   Runtime,
 } from 'aws-cdk-lib/aws-lambda';
 import { LogGroup, RetentionDays } from 'aws-cdk-lib/aws-logs';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { Construct } from 'constructs';
 import {
   FUNCTIONS,
@@ -21,6 +22,8 @@ import {
 import { bundleFunction } from '../packages/bundling/bundle.ts';
 import { LOG_KEYS, type TableNames } from '../packages/dynamodb/tables.ts';
 import type { StreambedProps } from './props.ts';
+
+export type Functions = Record<Exclude<FunctionName, 'watcher'>, Lambda> & { watcher?: Lambda };
 
 export function createLogGroup(
   scope: Construct,
@@ -47,6 +50,7 @@ export function createFunction(
     assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
   });
   logGroup.grantWrite(role);
+  const { vpc, vpcSubnets, securityGroups } = (name === 'watcher' && props.watcher) || {};
   const lambda = new Lambda(scope, `${name}Function`, {
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
@@ -61,6 +65,9 @@ export function createFunction(
     environment: props.environment,
     role,
     logGroup,
+    vpc,
+    vpcSubnets,
+    securityGroups,
   });
   Validations.of(lambda).acknowledge({
     id: 'AwsSolutions-L1',
@@ -74,10 +81,15 @@ export function connectTables(
   lambda: Lambda,
   tables: Record<keyof TableNames, Table>,
 ): void {
-  const { access, writesLog } = FUNCTIONS[name];
+  const { access, keys, writesLog } = FUNCTIONS[name];
   for (const table of ['events', 'state'] as const) {
     const actions = access[table].map((action) => `dynamodb:${action}`);
-    lambda.addToRolePolicy(new PolicyStatement({ actions, resources: [tables[table].tableArn] }));
+    const conditions = keys && {
+      'ForAllValues:StringLike': { 'dynamodb:LeadingKeys': keys[table] },
+    };
+    lambda.addToRolePolicy(
+      new PolicyStatement({ actions, resources: [tables[table].tableArn], conditions }),
+    );
     lambda.addEnvironment(VARIABLES.table(table), tables[table].tableName);
   }
   // The log holds events too, and shares its table with all that is derived from it.
@@ -92,12 +104,24 @@ export function connectTables(
   );
 }
 
+/** Lets a function read a secret, and names that in a variable. */
+export function bindSecret(lambda: Lambda, variable: string, secret: ISecret): void {
+  secret.grantRead(lambda);
+  // Secrets Manager can misread an ARN that lacks its suffix, but a name means a secret here.
+  const isHere =
+    secret.env.account === lambda.env.account && secret.env.region === lambda.env.region;
+  lambda.addEnvironment(
+    variable,
+    secret.secretFullArn ?? (isHere ? secret.secretName : secret.secretArn),
+  );
+}
+
 /** Consumers get new code before any function can write an event that their old code would miss. */
-export function inDeploymentOrder(
-  functions: Record<FunctionName, Lambda>,
-): Record<FunctionName, Lambda> {
-  const resourceOf = (name: FunctionName) => functions[name].node.defaultChild as CfnFunction;
-  const writers = functionEntries().filter(([, { access }]) => access.events.includes('PutItem'));
+export function inDeploymentOrder(functions: Functions, modules: readonly string[]): Functions {
+  const resourceOf = (name: FunctionName) => functions[name]?.node.defaultChild as CfnFunction;
+  const writers = functionEntries(modules).filter(([, { access }]) =>
+    access.events.includes('PutItem'),
+  );
   for (const [writer] of writers) {
     for (const consumer of QUEUES.filter((name) => name !== writer))
       resourceOf(writer).node.addDependency(resourceOf(consumer));

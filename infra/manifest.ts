@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Token } from 'aws-cdk-lib';
 import { type Manifest, manifestOf } from '../packages/bundling/manifest.ts';
+import { WATCHER_MODULE } from '../packages/watcher/names.ts';
 import type { StreambedProps } from './props.ts';
 
 /** What the app declares, having checked the props against it. */
@@ -14,6 +15,8 @@ export function checkedManifest(props: StreambedProps): Manifest {
     );
     if (stray !== undefined) throw new TypeError(`${kind}.${stray} names nothing in the app`);
   }
+  if (props.watcher && !manifest.modules.includes(WATCHER_MODULE))
+    throw new TypeError('The prop watcher needs "modules: [watcher()]" in the app');
   return manifest;
 }
 

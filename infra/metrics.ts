@@ -14,6 +14,7 @@ export interface Watched {
   /** By the name of their alarm. */
   deadLetterQueues: Record<string, IQueue>;
   inboundQueues: Record<string, IQueue>;
+  watcher?: { queue: IQueue; polls: boolean };
 }
 
 export const PERIOD = Duration.minutes(1);

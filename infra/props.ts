@@ -1,3 +1,4 @@
+import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { IEventBus } from 'aws-cdk-lib/aws-events';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -14,6 +15,19 @@ export interface JwtProps {
   userClaim?: string;
   /** Confines each caller to the tenant in this claim, and refuses a token without it. */
   tenantClaim?: string;
+}
+
+export interface WatcherProps {
+  /** EKS clusters of the stack's account and region, to poll each minute. An `ICluster` fits. */
+  clusters?: { clusterName: string; namespaces?: string[] }[];
+  /** Where the watcher function runs, to reach a private endpoint. */
+  vpc?: IVpc;
+  vpcSubnets?: SubnetSelection;
+  securityGroups?: ISecurityGroup[];
+  /** Where it listens for Kubernetes objects. The default is the backend's bus. */
+  bus?: IEventBus;
+  /** Holds the bearer token of its routes. The default is a new secret. */
+  token?: ISecret;
 }
 
 export type DestinationTarget = IEventBus | IQueue | ITopic | ISecret | string;
@@ -35,6 +49,8 @@ export interface StreambedProps {
   destinations?: Record<string, DestinationTarget>;
   /** By an inbound's name, the queue that it reads or, with a pattern, the bus that it listens on. */
   inbound?: Record<string, IQueue | IEventBus>;
+  /** For an app with the watcher module. */
+  watcher?: WatcherProps;
   /** Hears from every alarm. The default is a new topic. */
   alarmTopic?: ITopic;
   /** The default is three months. */

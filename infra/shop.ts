@@ -2,4 +2,9 @@ import { App, Stack } from 'aws-cdk-lib';
 import { SAMPLE_APP } from '../packages/bundling/package-files.ts';
 import { Streambed } from './index.ts';
 
-new Streambed(new Stack(new App(), 'StreambedShop'), 'Shop', { app: SAMPLE_APP });
+const stack = new Stack(new App(), 'StreambedShop');
+// As in `npx cdk deploy --context clusters=prod,staging`.
+const names: string[] = stack.node.tryGetContext('clusters')?.split(',') ?? [];
+const clusters = names.map((clusterName) => ({ clusterName }));
+
+new Streambed(stack, 'Shop', { app: SAMPLE_APP, watcher: { clusters } });

@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { App, Aws, Stack, Validations } from 'aws-cdk-lib';
+import { App, Aws, CfnParameter, Stack, Validations } from 'aws-cdk-lib';
+import { Vpc } from 'aws-cdk-lib/aws-ec2';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { Secret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -39,7 +40,30 @@ describe("CDK's validation and cdk-nag", () => {
   test('pass the sample and, beside it, an app with every option', () => {
     const stack = checked();
     new Streambed(stack, 'Bank', { ...connected, jwt, corsOrigins: ['https://example.com'] });
-    expect(templateOf({ app: SAMPLE_APP }, stack).all('Lambda::Function')).toHaveLength(12);
+    expect(templateOf({ app: SAMPLE_APP }, stack).all('Lambda::Function')).toHaveLength(13);
+  });
+
+  test('pass a watcher of two clusters in a VPC', () => {
+    const stack = checked();
+    const vpc = Vpc.fromVpcAttributes(stack, 'Vpc', {
+      vpcId: 'vpc-0123456789abcdef0',
+      availabilityZones: ['us-east-1a'],
+      privateSubnetIds: ['subnet-0123456789abcdef0'],
+      privateSubnetRouteTableIds: ['rtb-0123456789abcdef0'],
+    });
+    const clusters = [
+      { clusterName: 'prod', namespaces: ['shop'] },
+      { clusterName: new CfnParameter(stack, 'Cluster').valueAsString },
+    ];
+    const { all } = templateOf({ app: SAMPLE_APP, watcher: { clusters, vpc } }, stack);
+    expect(all('EKS::AccessEntry')).toMatchObject([
+      { ClusterName: 'prod' },
+      { ClusterName: { Ref: 'Cluster' } },
+    ]);
+    expect(all('Lambda::Function').filter(({ VpcConfig }) => VpcConfig)).toMatchObject([
+      { Environment: { Variables: { STREAMBED_CLUSTERS: expect.anything() } } },
+    ]);
+    expect(all('CloudWatch::Alarm').map(({ MetricName }) => MetricName)).toContain('PollFailures');
   });
 
   test.each([
@@ -75,6 +99,12 @@ test('the tables are the same for every app, and outlive the stack', () => {
       },
     });
   }
+});
+
+test('an app without the watcher has no trace of it', () => {
+  const stack = newStack();
+  new Streambed(stack, 'Shop', { app: appFile('export default app({});') });
+  expect(JSON.stringify(synthesise(stack).template)).not.toMatch(/watcher|ingest|\/v1\/|Secret/i);
 });
 
 test('by default the API is closed, throttled and logged, and every queue and alarm leads somewhere', () => {
@@ -203,6 +233,7 @@ test.each([
     /no value before deployment: HOOK_URL/,
     () => ({ ...connected, environment: { HOOK_URL: Aws.URL_SUFFIX } }),
   ],
+  [/needs "modules: \[watcher\(\)\]"/, () => ({ ...connected, watcher: {} })],
   [/destinations\.hoock names nothing/, () => ({ ...connected, destinations: { hoock: 'x' } })],
   [
     /hook needs a secret, not a string/,

@@ -5,17 +5,11 @@ import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
 import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
-import type { Function as Lambda } from 'aws-cdk-lib/aws-lambda';
+import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { type IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import {
-  type FunctionName,
-  functionEntries,
-  type Permission,
-  ROUTES,
-  VARIABLES,
-} from '../functions/topology.ts';
+import { functionEntries, type Permission, ROUTES, VARIABLES } from '../functions/topology.ts';
 import type { Manifest } from '../packages/bundling/manifest.ts';
 import { own } from '../packages/core/domain/category.ts';
 import { assertOneOf } from '../packages/core/support/checks.ts';
@@ -25,19 +19,22 @@ import { createAlarms, createAlarmTopic } from './alarms.ts';
 import { createApi, routeArns } from './api.ts';
 import { createDashboard } from './dashboard.ts';
 import { bindDestination, defaultTarget } from './destinations.ts';
-import { connectTables, createFunction, inDeploymentOrder } from './functions.ts';
+import { connectTables, createFunction, type Functions, inDeploymentOrder } from './functions.ts';
 import { connectInbound } from './inbound.ts';
 import { checkedManifest } from './manifest.ts';
 import type { DestinationTarget, StreambedProps } from './props.ts';
 import { createTable } from './tables.ts';
 import { Triggers } from './triggers.ts';
+import { connectWatcher } from './watcher.ts';
 
 /** A whole backend for one app. Its API answers nobody until they are granted access. */
 export class Streambed extends Construct {
   readonly api: HttpApi;
   readonly bus: IEventBus;
   readonly tables: Record<keyof TableNames, Table>;
-  readonly functions: Record<FunctionName, Lambda>;
+  readonly functions: Functions;
+  /** The bearer token of the watcher's routes, where the app has them. */
+  readonly ingestToken?: ISecret;
   /** By the names in the app. */
   readonly destinations: Record<string, DestinationTarget> = {};
   readonly inboundQueues: Record<string, IQueue> = {};
@@ -62,13 +59,17 @@ export class Streambed extends Construct {
     };
     this.bus = props.bus ?? new EventBus(this, 'Bus');
     const triggers = new Triggers(this, this.tables.events);
-    this.functions = this.#createFunctions(props, service, triggers);
+    this.functions = this.#createFunctions(manifest, props, service, triggers);
     this.api = createApi(this, service, this.functions.api, props);
+    const watcher =
+      this.functions.watcher && connectWatcher(this, this.functions.watcher, this, props.watcher);
+    this.ingestToken = watcher?.token;
     const deadLetterQueues = {
       StreamDeadLetters: triggers.streamDeadLetters,
       WakeDeadLetters: triggers.wakeDeadLetters,
       ...this.#connectDestinations(manifest, props),
       ...this.#connectInbound(manifest, props),
+      ...(watcher && { WatcherDeadLetters: watcher.deadLetters }),
     };
 
     const { api, functions, inboundQueues } = this;
@@ -79,6 +80,7 @@ export class Streambed extends Construct {
       functions,
       deadLetterQueues,
       inboundQueues,
+      watcher,
     };
     this.alarmTopic = props.alarmTopic ?? createAlarmTopic(this);
     this.alarms = createAlarms(this, watched, this.alarmTopic);
@@ -88,6 +90,7 @@ export class Streambed extends Construct {
     new CfnOutput(this, 'BusName', { value: this.bus.eventBusName });
     new CfnOutput(this, 'AlarmTopicArn', { value: this.alarmTopic.topicArn });
     new CfnOutput(this, 'DashboardName', { value: dashboard.dashboardName });
+    if (watcher) new CfnOutput(this, 'IngestTokenArn', { value: watcher.token.secretArn });
   }
 
   /** Lets an IAM principal call the routes that these permissions cover. */
@@ -101,10 +104,11 @@ export class Streambed extends Construct {
   }
 
   #createFunctions(
+    { modules }: Manifest,
     props: StreambedProps,
     service: string,
     triggers: Triggers,
-  ): Record<FunctionName, Lambda> {
+  ): Functions {
     const environment = {
       ...props.environment,
       [VARIABLES.environmentId]: digest(
@@ -112,13 +116,13 @@ export class Streambed extends Construct {
       ),
       [VARIABLES.service]: service,
     };
-    const functions = functionEntries().map(([name]) => {
+    const functions = functionEntries(modules).map(([name]) => {
       const lambda = createFunction(this, name, { ...props, environment });
       connectTables(name, lambda, this.tables);
       triggers.connect(name, lambda);
       return [name, lambda];
     });
-    return inDeploymentOrder(Object.fromEntries(functions));
+    return inDeploymentOrder(Object.fromEntries(functions), modules);
   }
 
   /** Returns the dead-letter queues that it has made. */

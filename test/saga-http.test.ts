@@ -39,7 +39,9 @@ test('the shop checks an order out through its functions, on DynamoDB', async ()
     failureReason: 'tea is out of stock',
   });
   await until(api, '/views/stock/tea', { available: 1 });
-  await until(api, '/admin/sagas', { items: [{ name: 'checkout', lag: 0, faulted: 0 }] });
+  await until(api, '/admin/sagas', {
+    items: [...shop.sagas.keys()].map((name) => ({ name, lag: 0, faulted: 0 })),
+  });
 });
 
 test("a timer wakes the saga's function", async () => {

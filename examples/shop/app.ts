@@ -1,4 +1,6 @@
 import { app } from 'streambed';
+import { incidents } from 'streambed/incidents';
+import { watcher } from 'streambed/watcher';
 import { checkout } from './checkout.ts';
 import { deliveries, orderNews, payments } from './integrations.ts';
 import { order } from './order.ts';
@@ -14,6 +16,7 @@ export default app({
   source: 'shop',
   routes: [orderNews],
   inbound: [payments, deliveries],
+  modules: [watcher(), incidents()],
   authorize: {
     commands: {
       ReserveStock: noOutsideCaller,

@@ -8,6 +8,7 @@ import { bundleWithApp } from './bundle.ts';
 
 /** What the infrastructure has to know of an app. */
 export interface Manifest {
+  modules: string[];
   destinations: Pick<Destination, 'name' | 'kind'>[];
   inbound: Pick<Inbound, 'name' | 'pattern'>[];
 }
@@ -26,7 +27,7 @@ export function manifestOf(appFile: string, environment: Record<string, string>)
       if (!(app?.inbound instanceof Map)) throw 'It must have "export default app({ … })"';
       const destinations = [...app.destinations.values()].map(({ name, kind }) => ({ name, kind }));
       const inbound = [...app.inbound.values()].map(({ name, pattern }) => ({ name, pattern }));
-      writeFileSync(${JSON.stringify(output)}, JSON.stringify({ destinations, inbound }));
+      writeFileSync(${JSON.stringify(output)}, JSON.stringify({ modules: [...app.modules.keys()], destinations, inbound }));
       process.exit(0);`;
     bundleWithApp(program, appFile, folder, { sourcemap: 'inline', sourcesContent: false });
     const { status, stderr, error } = spawnSync(

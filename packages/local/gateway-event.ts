@@ -69,7 +69,7 @@ function match(routes: readonly GatewayRoute[], method: string, path: string) {
 }
 
 /** Node reads a request's head as Latin-1, whereas curl sends what the terminal gave it. */
-function utf8(latin1: string): string {
+export function utf8(latin1: string): string {
   const bytes = Buffer.from(latin1, 'latin1');
   return isUtf8(bytes) ? bytes.toString() : latin1;
 }

@@ -1,10 +1,10 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import type { IncomingMessage } from 'node:http';
 import type { APIGatewayProxyStructuredResultV2 } from 'aws-lambda';
 import type { GatewayEvent } from '../http/api-gateway.ts';
+import { bearsToken } from '../http/bearer.ts';
 import type { HttpResponse } from '../http/message.ts';
 import { problem } from '../http/problem.ts';
-import { type GatewayRoute, gatewayEvent } from './gateway-event.ts';
+import { type GatewayRoute, gatewayEvent, utf8 } from './gateway-event.ts';
 import type { Invoke } from './invocation.ts';
 import { serveOnLoopback } from './loopback.ts';
 
@@ -22,7 +22,8 @@ export function startGateway({ port, token, routes, invoke }: GatewayOptions) {
     if (refusal) return refusal;
     const result = await invoke(gatewayEvent(request, body, routes));
     const headers = result.headers as HttpResponse['headers'];
-    return { status: result.statusCode ?? 200, headers, body: result.body ?? '' };
+    const answer = Buffer.from(result.body ?? '', result.isBase64Encoded ? 'base64' : 'utf8');
+    return { status: result.statusCode ?? 200, headers, body: answer };
   });
 }
 
@@ -31,10 +32,7 @@ function refuseUnauthorized(
   token?: string,
 ): HttpResponse | undefined {
   if (token === undefined || url?.split('?')[0] === '/health') return undefined;
-  const given = /^Bearer +(.*)$/i.exec(headers.authorization ?? '')?.[1] ?? '';
-  const hash = (bytes: Buffer) => createHash('sha256').update(bytes).digest();
-  if (timingSafeEqual(hash(Buffer.from(given, 'latin1')), hash(Buffer.from(token))))
-    return undefined;
+  if (bearsToken(utf8(headers.authorization ?? ''), token)) return undefined;
   const response = problem(
     401,
     'unauthorized',

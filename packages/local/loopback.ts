@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type IncomingHttpHeaders, type IncomingMessage } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import type { HttpResponse } from '../http/message.ts';
+import type { BinaryResponse, HttpResponse } from '../http/message.ts';
 import { problem, problemFor } from '../http/problem.ts';
 
 export interface Port {
@@ -17,7 +17,7 @@ const LOOPBACK_HOST = /^(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/i;
 /** An HTTP server for programs on this machine alone. */
 export async function serveOnLoopback(
   port: Port,
-  answer: (request: IncomingMessage, body: Buffer) => Promise<HttpResponse>,
+  answer: (request: IncomingMessage, body: Buffer) => Promise<BinaryResponse>,
 ) {
   const guarded = async (request: IncomingMessage) => {
     const refusal = refuseForeign(request.headers);

@@ -1,8 +1,9 @@
 import { CreateTopicCommand, SNSClient, SubscribeCommand } from '@aws-sdk/client-sns';
 import { CreateQueueCommand, SendMessageCommand, SQSClient } from '@aws-sdk/client-sqs';
 import type { Overrides } from '../../functions/services.ts';
-import { QUEUES, VARIABLES } from '../../functions/topology.ts';
+import { QUEUES, VARIABLES, WATCHER_TRIGGER } from '../../functions/topology.ts';
 import type { App, Destination } from '../core/index.ts';
+import { WATCHER_MODULE } from '../watcher/names.ts';
 import { type BusRule, startBus } from './bus.ts';
 import { compilePattern } from './event-pattern.ts';
 import { queueArn } from './queues.ts';
@@ -26,6 +27,8 @@ export interface Wiring {
   environment: Record<string, string>;
   /** By the name of the declaration. */
   inboundQueues: Map<string, string>;
+  /** Where the app has the watcher. */
+  watcherQueue?: string;
 }
 
 /** The bus, queues and topics of a local backend. They are kept in memory. */
@@ -75,6 +78,12 @@ export async function startMessaging(
     return process.env[VARIABLES.destination(name)] ?? (kind === 'webhook' ? WEBHOOK_SECRET : '');
   }
 
+  function ruleFor(pattern: object, QueueUrl: string): BusRule {
+    const deliver = (MessageBody: string) =>
+      sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
+    return { matches: compilePattern(pattern), deliver };
+  }
+
   /** Creates what the app needs and does not have yet, and replaces the bus's rules. */
   async function provide(app: App): Promise<Wiring> {
     const environment: Wiring['environment'] = {};
@@ -88,12 +97,12 @@ export async function startMessaging(
       const QueueUrl = await createQueue(`inbound-${name}`);
       inboundQueues.set(name, QueueUrl);
       environment[VARIABLES.inbound(name)] = queueArn(QueueUrl);
-      const deliver = (MessageBody: string) =>
-        sqs.send(new SendMessageCommand({ QueueUrl, MessageBody }));
-      if (pattern) newRules.push({ matches: compilePattern(pattern), deliver });
+      if (pattern) newRules.push(ruleFor(pattern, QueueUrl));
     }
+    const watcherQueue = app.modules.has(WATCHER_MODULE) ? await createQueue('watcher') : undefined;
+    if (watcherQueue) newRules.push(ruleFor(WATCHER_TRIGGER.pattern, watcherQueue));
     rules = newRules;
-    return { environment, inboundQueues };
+    return { environment, inboundQueues, watcherQueue };
   }
 
   return { busUrl: bus.url, sqsUrl: endpoint, clients, sqs, provide };

@@ -9,15 +9,19 @@ import { type Build, createServices } from '../../functions/services.ts';
 import {
   type FunctionName,
   functionEntries,
+  type PollEvent,
   QUEUES,
   type QueueName,
   ROUTES,
   SWEEP_MINUTES,
   VARIABLES,
+  WATCHER_TRIGGER,
 } from '../../functions/topology.ts';
 import { waker } from '../../functions/wake.ts';
+import * as watcher from '../../functions/watcher.ts';
 import type { Logger } from '../core/index.ts';
-import { startGateway } from './gateway.ts';
+import type { Cluster } from '../watcher/poll/api.ts';
+import { type GatewayOptions, startGateway } from './gateway.ts';
 import { type Invoke, lambdaContext } from './invocation.ts';
 import { type MessagingPorts, startMessaging } from './messaging.ts';
 import { deliverBatch } from './queues.ts';
@@ -31,6 +35,8 @@ export interface RuntimeOptions extends MessagingPorts {
   store: StoreChoice;
   port: number;
   token?: string;
+  /** For the watcher to poll. */
+  clusters?: readonly Cluster[];
   logger: Logger;
 }
 
@@ -45,7 +51,10 @@ export interface LocalRuntime {
   stop(): Promise<void>;
 }
 
-const MODULES = { api, sequencer, projection, outbox, saga, inbound } satisfies Record<
+/** More often than on AWS, since someone is watching. */
+const POLL_SECONDS = 10;
+
+const MODULES = { api, sequencer, projection, outbox, saga, inbound, watcher } satisfies Record<
   FunctionName,
   unknown
 >;
@@ -62,7 +71,7 @@ export async function startRuntime(options: RuntimeOptions): Promise<LocalRuntim
 }
 
 async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<LocalRuntime> {
-  const { logger, port, token } = options;
+  const { logger, port, token, clusters = [] } = options;
   const storage = await openStorage(options.store, supervisor);
   const messaging = await startMessaging(options, supervisor);
   const { stores, dynamodb } = storage.overrides;
@@ -70,15 +79,16 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const overrides = {
     logger,
     stores,
+    clusters,
     buildOverlapMs: 0,
     clients: { ...messaging.clients, dynamodb },
   };
 
   const prepare = async (build: Build) => {
-    const { environment, inboundQueues } = await messaging.provide(build.app);
+    const { environment, ...queues } = await messaging.provide(build.app);
     environment[VARIABLES.table('events')] = LOCAL_TABLES.events;
     environment[VARIABLES.table('state')] = LOCAL_TABLES.state;
-    return { build, environment, inboundQueues, handlers: new Map<FunctionName, unknown>() };
+    return { build, environment, ...queues, handlers: new Map<FunctionName, unknown>() };
   };
   let deployed = await prepare(options.build);
 
@@ -102,6 +112,7 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const wake = waker(queueUrl, messaging.clients.sqs);
   const wakeConsumers = async () => void (await Promise.all(QUEUES.map((queue) => wake(queue))));
 
+  const hasWatcher = () => deployed.watcherQueue !== undefined;
   const polled = new Set<string>();
   const poll = (name: FunctionName, batchSize: number, url: string, isWanted = () => true) => {
     if (polled.has(url)) return;
@@ -112,17 +123,25 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
     );
   };
   const pollQueues = () => {
-    for (const [name, { trigger }] of functionEntries()) {
+    for (const [name, { trigger }] of functionEntries([...deployed.build.app.modules.keys()])) {
       if (trigger.kind === 'queue') poll(name, trigger.batchSize, queueUrl(trigger.queue));
+      if (trigger.kind === 'watcher')
+        poll(name, trigger.batchSize, deployed.watcherQueue ?? '', hasWatcher);
       if (trigger.kind !== 'inbound') continue;
       for (const [inbound, url] of deployed.inboundQueues)
         poll(name, trigger.batchSize, url, () => deployed.inboundQueues.has(inbound));
     }
   };
 
-  const gateway = supervisor.own(
-    await startGateway({ port, token, routes: ROUTES, invoke: invoker('api') }),
-  );
+  const invoke: GatewayOptions['invoke'] = (event) => {
+    const isIngest = WATCHER_TRIGGER.routes.some(
+      ({ method, path }) => event.routeKey === `${method} ${path}`,
+    );
+    const target: typeof invoke = invoker(isIngest && hasWatcher() ? 'watcher' : 'api');
+    return target(event);
+  };
+  const routes = [...ROUTES, ...WATCHER_TRIGGER.routes];
+  const gateway = supervisor.own(await startGateway({ port, token, routes, invoke }));
   for (const [name, { trigger }] of functionEntries()) {
     if (trigger.kind === 'stream')
       storage.feed({ batchSize: trigger.batchSize, sequencer: invoker(name), wakeConsumers });
@@ -132,6 +151,12 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
     await wakeConsumers();
     await supervisor.pause(SWEEP_MINUTES * 60_000);
   });
+  for (const { name } of clusters) {
+    supervisor.repeat(`The poll of ${name}`, async () => {
+      if (hasWatcher()) await invoker<PollEvent, void>('watcher')({ poll: name });
+      await supervisor.pause(POLL_SECONDS * 1000);
+    });
+  }
 
   return {
     url: gateway.url,

@@ -1,10 +1,10 @@
 import { startGateway } from '../../packages/local/gateway.ts';
-import { allows, like, statementsOfRole } from './iam.ts';
+import { allows, mayInvoke, statementsOfRole } from './iam.ts';
 import { arn } from './template.ts';
 
 /**
  * The template's HTTP API. Signatures are API Gateway's to check, so here `Authorization` simply
- * holds a role's name, or a token's claims as JSON.
+ * holds a role's name, or a token's claims as JSON. The ingest token is real.
  */
 export function startApi(template, functions, fail) {
   const [{ id: apiId }] = template.all('ApiGatewayV2::Api');
@@ -12,13 +12,29 @@ export function startApi(template, functions, fail) {
   const byId = (type, wanted) => template.all(type).find(({ id }) => id === wanted);
   const routes = stage?.get('AutoDeploy') ? template.all('ApiGatewayV2::Route') : [];
 
+  function call(target, source, event) {
+    if (!mayInvoke(template, target, 'apigateway', source))
+      throw new Error(`API Gateway may not invoke ${target}`);
+    return functions[target.split(':').at(-1)].invoke(event);
+  }
+
   const AUTHORIZERS = {
     NONE: () => ({}),
     AWS_IAM: (_route, role, resource) =>
-      role &&
+      byId('IAM::Role', role) &&
       allows(statementsOfRole(template, role), { action: 'execute-api:Invoke', resource }) && {
         iam: { userArn: template.created[role].Arn },
       },
+    async CUSTOM(route, authorization, routeArn) {
+      const { id, get } = byId('ApiGatewayV2::Authorizer', route.get('AuthorizerId'));
+      if (!get('EnableSimpleResponses') || get('AuthorizerPayloadFormatVersion') !== '2.0')
+        throw new Error('The authorizer has another payload format');
+      if (!authorization) return undefined;
+      const [, target] = /functions\/(.*)\/invocations/.exec(get('AuthorizerUri'));
+      const event = { version: '2.0', type: 'REQUEST', routeArn, headers: { authorization } };
+      const source = arn('execute-api', `${apiId}/authorizers/${id}`);
+      return (await call(target, source, event)).isAuthorized === true && { lambda: null };
+    },
     JWT(route, token = '{}') {
       const claims = JSON.parse(token);
       const scopes = claims.scope?.split(' ') ?? [];
@@ -40,7 +56,7 @@ export function startApi(template, functions, fail) {
     if (!route) return { statusCode: 404, body: '{"message":"Not Found"}' };
     const { method, path } = event.requestContext.http;
     const resource = arn('execute-api', `${apiId}/${stage.get('StageName')}/${method}${path}`);
-    const authorizer = AUTHORIZERS[route.get('AuthorizationType') ?? 'NONE'](
+    const authorizer = await AUTHORIZERS[route.get('AuthorizationType') ?? 'NONE'](
       route,
       event.headers.authorization,
       resource,
@@ -51,16 +67,9 @@ export function startApi(template, functions, fail) {
       'ApiGatewayV2::Integration',
       route.get('Target').replace('integrations/', ''),
     );
-    const target = integration.get('IntegrationUri');
-    const mayInvoke = ({ get }) =>
-      get('FunctionName') === target &&
-      get('Principal') === 'apigateway.amazonaws.com' &&
-      like(get('SourceArn'), resource);
-    if (!template.all('Lambda::Permission').some(mayInvoke))
-      throw new Error(`API Gateway may not invoke ${target}`);
     if (integration.get('PayloadFormatVersion') !== event.version)
       throw new Error('The integration has another payload format');
-    return functions[target.split(':').at(-1)].invoke({
+    return call(integration.get('IntegrationUri'), resource, {
       ...event,
       requestContext: { ...event.requestContext, authorizer },
     });

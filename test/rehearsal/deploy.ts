@@ -29,10 +29,15 @@ export async function deploy(json, assembly, { isLost = () => false } = {}) {
     database: emptyDatabase(),
     sqsUrl: owned(await startSqs()).endpoint,
     secrets: {},
+    clusters: {},
   };
   const { sqs, sns } = await createResources(template, emulators);
   assertAlarmsAreHeard(template);
-  const rules = rulesOf(template, sqs, fail);
+  const rules = rulesOf(
+    template,
+    { sqs, invoke: (id, event) => functions[id].invoke(event) },
+    fail,
+  );
   const busName = template.all('Events::EventBus')[0].get('Name');
   const bus = owned(
     await startBus({
@@ -78,6 +83,8 @@ export async function deploy(json, assembly, { isLost = () => false } = {}) {
     sns,
     logs,
     secrets: emulators.secrets,
+    /** By name, what EKS says of a cluster. */
+    clusters: emulators.clusters,
     database: emulators.database,
     settle,
     /** Otherwise any warning or error in a log fails the rehearsal. */

@@ -2,10 +2,10 @@ import { forward, serve } from '../support/aws.ts';
 import { allows, statementsOfRole } from './iam.ts';
 import { arn } from './template.ts';
 
-const inTable = (action, { TableName, Key, Item }) => ({
+const inTable = (action, { TableName, Key, Item, ExpressionAttributeValues }) => ({
   action: `dynamodb:${action}`,
   resource: arn('dynamodb', `table/${TableName}`),
-  context: { 'dynamodb:LeadingKeys': (Key ?? Item)?.pk.S },
+  context: { 'dynamodb:LeadingKeys': ((Key ?? Item)?.pk ?? ExpressionAttributeValues[':pk']).S },
 });
 const onBus = (action, bus = 'default') => ({
   action: `events:${action}`,
@@ -16,7 +16,9 @@ const onBus = (action, bus = 'default') => ({
 const NEEDS = {
   DynamoDB(action, input) {
     if (action === 'BatchGetItem')
-      return Object.keys(input.RequestItems).map((TableName) => inTable(action, { TableName }));
+      return Object.entries(input.RequestItems).flatMap(([TableName, { Keys }]) =>
+        Keys.map((Key) => inTable(action, { TableName, Key })),
+      );
     if (action !== 'TransactWriteItems') return [inTable(action, input)];
     return input.TransactItems.flatMap(Object.entries).map(([kind, item]) =>
       inTable(`${kind}Item`, item),
@@ -37,12 +39,15 @@ const NEEDS = {
   ],
   AWSEvents: (action, { Entries, Name }) =>
     Entries?.map(({ EventBusName }) => onBus(action, EventBusName)) ?? [onBus(action, Name)],
+  eks: (action, { name }) => [{ action: `eks:${action}`, resource: arn('eks', `cluster/${name}`) }],
   secretsmanager: (action, { SecretId }) => [
     { action: `secretsmanager:${action}`, resource: SecretId },
   ],
 };
 
-function callOf({ headers, body }) {
+function callOf({ url, headers, body }) {
+  const [, name] = /^\/clusters\/([^/]+)$/.exec(url) ?? [];
+  if (name) return { service: 'eks', action: 'DescribeCluster', input: { name } };
   const [, service, action] = /^([A-Za-z]+)\w*\.(\w+)$/.exec(headers['x-amz-target']) ?? [];
   if (service) return { service, action, input: JSON.parse(body) };
   const input = Object.fromEntries(new URLSearchParams(body));
@@ -53,7 +58,7 @@ function callOf({ headers, body }) {
  * The one AWS endpoint that functions see. A request's access key is the name of its role, whose
  * policies it has to pass before it reaches an emulator.
  */
-export async function startGuard(template, { database, sqsUrl, busUrl, secrets }, fail) {
+export async function startGuard(template, { database, sqsUrl, busUrl, secrets, clusters }, fail) {
   const endpoints = {
     DynamoDB: database.endpoint,
     DynamoDBStreams: database.endpoint,
@@ -69,6 +74,7 @@ export async function startGuard(template, { database, sqsUrl, busUrl, secrets }
         throw new Error(`${role} may not ${need.action} on ${need.resource}`);
     }
     if (service === 'secretsmanager') return { body: { SecretString: secrets[input.SecretId] } };
+    if (service === 'eks') return { body: { cluster: clusters[input.name] } };
     const authorization = request.headers.authorization.replace(role, database.accessKeyId);
     return forward(endpoints[service], {
       ...request,

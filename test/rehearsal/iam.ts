@@ -16,6 +16,8 @@ const OPERATORS = {
   ArnEquals: (values, patterns) => values.some((value) => matches(patterns, value)),
   StringEquals: (values, expected) => values.some((value) => list(expected).includes(value)),
   Bool: (values, expected) => values.some((value) => String(value) === String(expected)),
+  'ForAllValues:StringLike': (values, patterns) =>
+    values.every((value) => matches(patterns, value)),
   'ForAnyValue:StringLike': (values, patterns) => values.some((value) => matches(patterns, value)),
   'ForAnyValue:StringNotLike': (values, patterns) =>
     values.some((value) => !matches(patterns, value)),
@@ -60,4 +62,16 @@ export function attached(template, type, listName, name) {
     .all(type)
     .filter(({ get }) => get(listName).includes(name))
     .flatMap(({ get }) => get('PolicyDocument').Statement);
+}
+
+/** Whether a function's permissions let a service call it on behalf of a resource. */
+export function mayInvoke(template, target, service, source) {
+  return template
+    .all('Lambda::Permission')
+    .some(
+      ({ get }) =>
+        get('FunctionName') === target &&
+        get('Principal') === `${service}.amazonaws.com` &&
+        like(get('SourceArn'), source),
+    );
 }

@@ -17,6 +17,8 @@ const WITHOUT_A_NAME = [
   ...[
     'ApiGatewayV2::Route',
     'ApiGatewayV2::Stage',
+    'EKS::AccessEntry',
+    'Lambda::EventInvokeConfig',
     'CloudWatch::Alarm',
     'CloudWatch::Dashboard',
     'CDK::Metadata',
