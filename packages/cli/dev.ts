@@ -1,13 +1,17 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { SAMPLE_APP } from '../bundling/package-files.ts';
+import type { App } from '../core/index.ts';
 import { BrokenApp } from '../local/broken-app.ts';
 import { findJava, startDynamoDbLocal } from '../local/dynamodb-local.ts';
+import { clusterFromKubeconfig } from '../local/kubeconfig.ts';
 import { startRuntime } from '../local/runtime.ts';
 import type { StoreChoice } from '../local/storage.ts';
 import { watchApp } from '../local/watch-app.ts';
+import { settingsOf } from '../watcher/module.ts';
+import type { Cluster } from '../watcher/poll/api.ts';
 import { deployEach } from './reload.ts';
-import { terminalLogger } from './terminal.ts';
+import { printable, terminalLogger } from './terminal.ts';
 
 export interface DevFlags {
   port: number;
@@ -17,6 +21,8 @@ export interface DevFlags {
   store?: 'dynamodb' | 'memory';
   dynamodbEndpoint?: string;
   token?: string;
+  kubeconfig?: string;
+  namespace?: string[];
   verbose?: boolean;
 }
 
@@ -36,6 +42,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
   const builds = watchApp(appFile);
   const { value: build } = await builds.next();
   if (build instanceof BrokenApp) throw build;
+  const clusters = await chooseClusters(flags, build.app);
   const { store, description } = await chooseStore(flags);
   const { port, busPort, sqsPort, token, verbose = false } = flags;
   const runtime = await startRuntime({
@@ -45,6 +52,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
     busPort,
     sqsPort,
     token,
+    clusters,
     logger: terminalLogger(verbose),
   });
 
@@ -56,6 +64,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
   console.log(
     `EventBridge is on port ${new URL(busUrl).port}, SQS and SNS on port ${new URL(sqsUrl).port}.`,
   );
+  for (const { name } of clusters) console.log(printable(`The watcher polls the cluster ${name}.`));
   console.log(`${description}\n\nTry:`);
   const curl = token === undefined ? 'curl' : 'curl -H "Authorization: Bearer $TOKEN"';
   const examples = isSample
@@ -65,7 +74,21 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
       ]
     : [`${url}/streams`, `${url}/log`];
   for (const example of examples) console.log(`  ${curl} ${example}`);
+  if (isSample) {
+    const tokenFlag = token === undefined ? '' : ' --token "$TOKEN"';
+    console.log(`  npx streambed replay --url ${url}${tokenFlag}   # an outage, and its incident`);
+  }
   await deployEach(builds, runtime);
+}
+
+async function chooseClusters({ kubeconfig, namespace }: DevFlags, app: App): Promise<Cluster[]> {
+  if (kubeconfig === undefined) {
+    if (namespace) throw new Error('--namespace needs --kubeconfig');
+    return [];
+  }
+  // Throws for an app without the watcher.
+  settingsOf(app);
+  return [{ ...(await clusterFromKubeconfig(kubeconfig)), namespaces: namespace }];
 }
 
 async function chooseStore(flags: DevFlags): Promise<{ store: StoreChoice; description: string }> {

@@ -4,6 +4,8 @@ import { packageFile } from '../bundling/package-files.ts';
 import type { DevFlags } from './dev.ts';
 import type { InitFlags } from './init/init.ts';
 import { endWithSignalOrNpm } from './lifetime.ts';
+import type { ReplayFlags } from './replay.ts';
+import type { SignalsFlags } from './signals.ts';
 import { printable } from './terminal.ts';
 
 function port(value: string): number {
@@ -19,6 +21,10 @@ function httpUrl(value: string): string {
 function nonEmpty(value: string): string {
   if (value !== '') return value;
   throw new InvalidArgumentError('It must not be empty.');
+}
+
+function names(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((name) => nonEmpty(name.trim()))];
 }
 
 const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
@@ -46,6 +52,8 @@ program
   )
   .option('--dynamodb-endpoint <url>', 'use a DynamoDB that is already running', httpUrl)
   .option('--token <token>', 'require "Authorization: Bearer <token>"', nonEmpty)
+  .option('--kubeconfig <file>', "poll the cluster of this file's current context", nonEmpty)
+  .option('--namespace <names>', 'poll only these, separated by commas', names)
   .option('--verbose', 'log every command')
   .action(async (app: string | undefined, flags: DevFlags) => {
     endWithSignalOrNpm();
@@ -64,6 +72,26 @@ program
   .action(async (folder: string, flags: InitFlags) =>
     (await import('./init/init.ts')).init(folder, flags),
   );
+
+program
+  .command('signals')
+  .description('judge Kubernetes objects and OTLP traces or logs, with no backend')
+  .argument('<files...>', 'JSON, JSON Lines, YAML or OTLP protobuf; - is standard input')
+  .option('--now <time>', 'judge as of this time, such as 2030-01-31T12:00:00Z')
+  .option('--namespace <names>', 'judge only these, separated by commas', names)
+  .option('--all', "do not cap a service's signals")
+  .option('--json', 'print one JSON array')
+  .action(async (files: string[], flags: SignalsFlags) =>
+    (await import('./signals.ts')).signals(files, flags),
+  );
+
+program
+  .command('replay')
+  .description('play a short recorded outage into a local backend, and show its incident')
+  .option('--url <url>', 'the backend', httpUrl, 'http://127.0.0.1:4000')
+  .option('--token <token>', "the backend's token", nonEmpty)
+  .option('--json', 'print the incident as JSON')
+  .action(async (flags: ReplayFlags) => (await import('./replay.ts')).replay(flags));
 
 try {
   await program.parseAsync();

@@ -15,3 +15,21 @@ export function terminalLogger(verbose: boolean): Logger {
   };
   return { info: verbose ? print : () => {}, warn: print, error: print };
 }
+
+/** The same JSON, with the control characters escaped that `JSON.stringify` leaves. */
+export function printableJson(value: unknown): string {
+  return JSON.stringify(value, null, 2).replace(
+    /[\x7f-\x9f]/g,
+    (character) => `\\u00${character.charCodeAt(0).toString(16)}`,
+  );
+}
+
+/** Lines up all columns but the last. A cell cannot start a line of its own. */
+export function table(rows: readonly string[][]): string {
+  const cells = rows.map((row) => row.map((cell) => printable(cell.replace(/\s/g, ' '))));
+  const widths = (cells[0] ?? []).map((_, column) =>
+    cells.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),
+  );
+  const line = (row: string[]) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0));
+  return cells.map((row) => line(row).join('  ').trimEnd()).join('\n');
+}

@@ -1,0 +1,98 @@
+import { randomUUID } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { loadAll } from 'js-yaml';
+import { packageFile } from '../bundling/package-files.ts';
+import type { IncidentDocument, Moment } from '../incidents/view.ts';
+import { printableJson, table } from './terminal.ts';
+
+export interface ReplayFlags {
+  url: string;
+  token?: string;
+  json?: boolean;
+}
+
+interface Step {
+  says: string;
+  route: string;
+  body: unknown;
+}
+
+const RECORDING = packageFile('examples', 'watcher', 'outage.yaml');
+const RECORDING_ENDS_AT = Date.parse('2030-01-01T12:06:00Z');
+const CLUSTER = 'replay';
+
+const POLL_MS = 100;
+const PATIENCE_MS = 30_000;
+
+/** Plays the recorded outage into a backend, and prints the incident that comes of it. */
+export async function replay(flags: ReplayFlags): Promise<void> {
+  const say = (line: string) => flags.json || console.log(line);
+  const call = caller(flags);
+  const steps = loadAll(asOfNow(await readFile(RECORDING, 'utf8'))) as Step[];
+
+  async function incidentWith(isReady: (incident: IncidentDocument) => boolean) {
+    for (const deadline = Date.now() + PATIENCE_MS; Date.now() < deadline; ) {
+      const { items } = await call<{ items: IncidentDocument[] }>(
+        '/views/incidents?namespace=shop&order=-openedAt',
+      );
+      const incident = items.find(({ cluster }) => cluster === CLUSTER);
+      if (incident && isReady(incident)) return incident;
+      await sleep(POLL_MS);
+    }
+    throw new Error('The incident has not come about; see GET /admin/sagas');
+  }
+
+  // The recording ends in a crash loop, so the incident is whole once it shows that.
+  let lastAt: string | undefined;
+  for (const { says, route, body } of steps) {
+    const answer = await call<{ signals?: Moment[] }>(`${route}?cluster=${CLUSTER}`, body);
+    lastAt = answer.signals?.find(isCrashLoop)?.at;
+    say(says);
+  }
+  const incident = await incidentWith(({ timeline }) =>
+    timeline.some((moment) => isCrashLoop(moment) && moment.at === lastAt),
+  );
+  if (flags.json) return console.log(printableJson(incident));
+
+  const { id, status, severity, cause, timeline } = incident;
+  say(`\nIncident ${id} is ${status}: ${severity}, ${cause}\n`);
+  say(table(timeline.map(({ at, type, summary }) => [at.slice(11, 19), type, summary])));
+  say(`\nSee it at ${flags.url}/views/incidents/${id}`);
+}
+
+function isCrashLoop({ type }: Moment): boolean {
+  return type === 'CrashLoopBackOff';
+}
+
+/** Moves the recording to the minutes before now, and makes its pod and traces new ones. */
+function asOfNow(recording: string): string {
+  const shift = Math.floor((Date.now() - RECORDING_ENDS_AT) / 1000) * 1000;
+  const run = randomUUID().slice(0, 8);
+  return recording
+    .replace(/\d{4}-\d\d-\d\dT[\d:]+Z/g, (time) => new Date(Date.parse(time) + shift).toISOString())
+    .replace(/\b\d{19}\b/g, (nanos) => String(BigInt(nanos) + BigInt(shift) * 1_000_000n))
+    .replace(/(?<=(?:uid|traceId): )[\da-f]{8}/g, run);
+}
+
+function caller({ url, token }: ReplayFlags) {
+  const headers = {
+    'content-type': 'application/json',
+    ...(token && { authorization: `Bearer ${token}` }),
+  };
+  return async <Answer>(path: string, body?: unknown): Promise<Answer> => {
+    const request = body === undefined ? {} : { method: 'POST', body: JSON.stringify(body) };
+    const response = await fetch(url.replace(/\/$/, '') + path, { headers, ...request }).catch(
+      () => {
+        throw new Error(
+          `No backend answers at ${url}. Start one with "streambed dev", or give --url.`,
+        );
+      },
+    );
+    if (response.ok) return (await response.json()) as Answer;
+    if (response.status === 401) throw new Error('The backend needs its token; give --token');
+    if (response.status === 404)
+      throw new Error('The app needs "modules: [watcher(), incidents()]"');
+    throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
+  };
+}
