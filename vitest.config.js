@@ -8,14 +8,14 @@ export default defineConfig({
     alias: [
       { find: /^streambed$/, replacement: source('core') },
       {
-        find: /^streambed\/(memory|dynamodb|publishers|watcher|incidents|testing)$/,
+        find: /^streambed\/(memory|dynamodb|postgres|redis|mongodb|publishers|watcher|incidents|testing)$/,
         replacement: source('$1'),
       },
     ],
   },
   test: {
     include: ['{packages,functions,infra,examples,test}/**/*.test.ts'],
-    globalSetup: 'test/support/global-setup.ts',
+    globalSetup: ['test/support/global-setup.ts', 'test/support/postgres-server.ts'],
     maxWorkers: 2,
     // Only a guard against hanging: no test measures time.
     testTimeout: 120_000,

@@ -1,15 +1,45 @@
-import { describe, test } from 'vitest';
-import { documentStoreCases } from '../packages/testing/conformance/document-store.ts';
-import { eventStoreCases } from '../packages/testing/conformance/event-store.ts';
-import { fakeClock, STORES } from './support/stores.ts';
+import { MemoryDocumentStore, MemoryEventStore } from 'streambed/memory';
+import { conformance } from 'streambed/testing';
+import { describe, expect, test } from 'vitest';
+import { STORES } from './support/stores.ts';
 
 describe.each(STORES)('%s', (_name, open) => {
-  test.each(Object.entries(eventStoreCases))('EventStore %s', async (_title, run) => {
-    await run(await open());
-  });
+  const openEvents = async () => {
+    const { events, settle } = await open();
+    return Object.assign(events, { settle });
+  };
+  const openDocuments = async (options) => (await open(options)).documents;
+  for (const { name, run } of conformance.eventStore(openEvents, {
+    settle: (events) => events.settle(),
+  }))
+    test(`EventStore ${name}`, run);
+  for (const { name, run } of conformance.documentStore(openDocuments))
+    test(`DocumentStore ${name}`, run);
+});
 
-  test.each(Object.entries(documentStoreCases))('DocumentStore %s', async (_title, run) => {
-    const clock = fakeClock(Date.now() + 3_600_000);
-    await run({ ...(await open({ now: clock.now })), clock });
-  });
+test('the suite finds the faults of a wrong store', async () => {
+  const failed = async (cases) => {
+    const results = await Promise.allSettled(cases.map(({ run }) => run()));
+    return cases.filter((_, at) => results[at].status === 'rejected').map(({ name }) => name);
+  };
+  class Forgetful extends MemoryEventStore {
+    write(commits, receipt) {
+      return super.write(
+        commits.map(({ imported: _, ...commit }) => commit),
+        receipt,
+      );
+    }
+  }
+  class LastWriteWins extends MemoryDocumentStore {
+    write(writes) {
+      return super.write(writes.map(({ ifBelow: _, ...write }) => write));
+    }
+  }
+  expect(await failed(conformance.eventStore(() => new Forgetful()))).toEqual([
+    'keeps the mark of an imported commit, in its stream and in the log',
+  ]);
+  expect(await failed(conformance.keyValueStore((clock) => new LastWriteWins(clock)))).toEqual([
+    'writes only where the condition holds',
+    'never lets an older version replace a newer one',
+  ]);
 });

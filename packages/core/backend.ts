@@ -1,3 +1,4 @@
+import { Archive } from './archive/archive.ts';
 import type { Caller } from './caller.ts';
 import { type CatchUpResult, runConsumers } from './consumers/consumer.ts';
 import type { App } from './domain/app.ts';
@@ -14,6 +15,7 @@ export class Backend<A extends App = App> extends Session<A> {
   readonly outbox: OutboxAdmin;
   readonly sagas: SagaAdmin;
   readonly inbox: Inbox;
+  readonly archive: Archive;
   readonly #engine: Engine;
 
   constructor(
@@ -27,6 +29,7 @@ export class Backend<A extends App = App> extends Session<A> {
     this.outbox = engine.operations.outbox;
     this.sagas = engine.operations.sagas;
     this.inbox = engine.operations.inbox;
+    this.archive = new Archive(engine.events);
   }
 
   /** What an outside caller can do, under the app's access rules. */
@@ -56,20 +59,16 @@ export class Backend<A extends App = App> extends Session<A> {
     }
   }
 
-  async initialize(): Promise<void> {
-    for (const store of this.#stores()) await store.initialize();
+  initialize(): Promise<void> {
+    return this.#engine.lifeCycle.initialize();
   }
 
-  async ping(): Promise<void> {
-    for (const store of this.#stores()) await store.ping();
+  ping(): Promise<void> {
+    return this.#engine.lifeCycle.ping();
   }
 
-  async close(): Promise<void> {
-    for (const store of this.#stores()) await store.close();
-  }
-
-  #stores() {
-    return [this.#engine.events, this.#engine.documents];
+  close(): Promise<void> {
+    return this.#engine.lifeCycle.close();
   }
 }
 

@@ -8,10 +8,8 @@ import { SharedReads } from './consumers/batch.ts';
 import type { Consumer } from './consumers/consumer.ts';
 import { holdForNewerBuild } from './consumers/newer-build.ts';
 import { Roster } from './consumers/roster.ts';
-import type { DocumentStore } from './documents/document-store.ts';
 import type { App } from './domain/app.ts';
 import type { Binding } from './domain/destination.ts';
-import type { EventStore } from './events/event-store.ts';
 import { Feed } from './events/feed.ts';
 import { Inbox } from './inbound/inbox.ts';
 import { OutboxAdmin } from './outbox/admin.ts';
@@ -21,13 +19,13 @@ import { Checkpoints } from './projections/checkpoint.ts';
 import { Projector } from './projections/projector.ts';
 import { SagaAdmin } from './sagas/admin.ts';
 import { SagaRunner } from './sagas/runner.ts';
+import { LifeCycle } from './stores/life-cycle.ts';
+import type { Stores } from './stores/roles.ts';
 import { defaultLogger, type Logger } from './support/logger.ts';
 
 export type ConsumerKind = 'projection' | 'outbox' | 'saga';
 
-export interface BackendOptions {
-  events: EventStore;
-  documents: DocumentStore;
+export interface BackendOptions extends Stores {
   /**
    * Any text that changes whenever the app's code does, such as a commit hash. Snapshots are kept
    * per build, so without it only aggregates with a `stateVersion` have any.
@@ -59,11 +57,12 @@ export function assemble(app: App, options: BackendOptions) {
   const { events, documents, buildId, logger = defaultLogger, now = Date.now } = options;
   const waking = (kind: ConsumerKind) => ({ now, wake: async () => options.wake?.(kind) });
 
-  const snapshots = new Snapshots(documents, buildId, logger, now);
+  const snapshots = new Snapshots(options.snapshots ?? documents, buildId, logger, now);
   const states = new StreamStates(app, events, snapshots, logger, options.cacheBytes);
   const executor = new Executor(app, events, states, now);
   const bus = new CommandBus(app, executor, logger);
-  const checkpoints = new Checkpoints(documents);
+  // Beside their views, so that a view store which is new or restored is filled from where it stands.
+  const checkpoints = new Checkpoints(options.views ?? documents);
 
   const context = { buildId, logger, now };
   const dispatch: Dispatch = (command) => bus.dispatch(command);
@@ -110,7 +109,7 @@ export function assemble(app: App, options: BackendOptions) {
   return {
     app,
     events,
-    documents,
+    lifeCycle: new LifeCycle(options, logger),
     feed,
     reads,
     states,

@@ -7,6 +7,7 @@ export type {
   DocumentStore,
   DocumentWrite,
   Index,
+  KeyValueStore,
   Match,
   QueryPlan,
   Scope,
@@ -68,5 +69,7 @@ export type { DeliveryInfo, DestinationStatus } from './outbox/info.ts';
 export type { ProjectionStatus } from './projections/admin.ts';
 export type { SagaInfo } from './sagas/info.ts';
 export type { Session } from './session.ts';
+export { openStores, type StoreAdapter } from './stores/adapter.ts';
+export type { Stores } from './stores/roles.ts';
 export type { Json } from './support/json.ts';
 export type { Logger } from './support/logger.ts';

@@ -10,6 +10,7 @@ interface CommitItem {
   version: number;
   at: string;
   events: string;
+  imported?: 1;
 }
 
 /** The events table: one immutable item per commit. */
@@ -18,7 +19,8 @@ export class Commits {
 
   put(commit: Commit): Action {
     const { version, timestamp: at } = commit;
-    const Item = toItem({ pk: keyOf(commit), version, at, events: JSON.stringify(commit.events) });
+    const events = JSON.stringify(commit.events);
+    const Item = toItem({ pk: keyOf(commit), version, at, events, imported: commit.imported && 1 });
     return { Put: { TableName: this.connection.tables.events, Item, ...IF_ABSENT } };
   }
 
@@ -56,7 +58,7 @@ export function isOurs(item: Item): boolean {
 }
 
 export function decodeCommit(item: Item): Commit {
-  const { pk, version, at, events } = fromItem<CommitItem>(item);
+  const { pk, version, at, events, imported } = fromItem<CommitItem>(item);
   const separator = pk.indexOf('#');
   return {
     tenantId: decodeURIComponent(pk.slice(0, separator)),
@@ -64,6 +66,7 @@ export function decodeCommit(item: Item): Commit {
     version,
     timestamp: at,
     events: JSON.parse(events),
+    ...(imported && { imported: true }),
   };
 }
 

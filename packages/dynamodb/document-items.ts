@@ -1,5 +1,5 @@
-import { indexKey } from '../core/documents/index-key.ts';
-import type { DocumentWrite, Index, Scope, StoredDocument } from '../core/index.ts';
+import { indexEntries } from '../core/documents/index-key.ts';
+import type { DocumentWrite, Scope, StoredDocument } from '../core/index.ts';
 import type { Action } from './conditional-write.ts';
 import type { StateKey } from './connection.ts';
 import { attributes, expiry, fromItem, type Item, tenantPart, toItem } from './item.ts';
@@ -24,12 +24,6 @@ export function documentPartition(collection: string): string {
 
 export function documentKey({ collection, tenantId }: Scope, id: string): StateKey {
   return { pk: documentPartition(collection), sk: `${tenantPart(tenantId)}#${id}` };
-}
-
-export function indexName(index: Index): string {
-  return Object.entries(index)
-    .map(([field, type]) => `${field}:${type}`)
-    .join(',');
 }
 
 export function indexPartition({ collection, tenantId }: Scope, name: string): string {
@@ -64,9 +58,7 @@ export function actionsFor(
   const key = documentKey(scope, id);
   const data = put?.data;
   const before = entriesOf(old);
-  const after = Object.fromEntries(
-    data ? scope.indexes.map((index) => [indexName(index), indexKey(index, id, data)]) : [],
-  );
+  const after = indexEntries(scope.indexes, id, data);
   const lifetime = expiry(put?.expiresAt);
   const guarded = { TableName, ...guard, ReturnValuesOnConditionCheckFailure: 'ALL_OLD' } as const;
 

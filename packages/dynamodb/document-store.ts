@@ -1,5 +1,5 @@
 import { isExpired } from '../core/documents/document-store.ts';
-import { compareKeys, isWithin, keyRange } from '../core/documents/index-key.ts';
+import { compareKeys, indexName, isWithin, keyRange } from '../core/documents/index-key.ts';
 import type {
   DocumentStore,
   DocumentWrite,
@@ -18,7 +18,6 @@ import {
   documentKey,
   documentPartition,
   entriesOf,
-  indexName,
   indexPartition,
   toStoredDocument,
 } from './document-items.ts';

@@ -8,6 +8,8 @@ import { ProjectionScenario } from './projection-scenario.ts';
 import type { SagaInput } from './saga-run.ts';
 import { SagaScenario } from './saga-scenario.ts';
 
+export { type ConformanceCase, conformance } from './conformance/index.ts';
+
 /** Starts a test of an aggregate from its earlier events. It works with any test runner. */
 export function given<Events extends Schemas, State, Inputs extends Schemas>(
   aggregate: Aggregate<Events, State, Inputs>,

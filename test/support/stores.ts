@@ -1,6 +1,7 @@
 import { createBackend } from 'streambed';
 import { memoryStores } from 'streambed/memory';
 import { emptyDynamoDb } from './dynamodb.ts';
+import { emptyPostgres } from './postgres.ts';
 
 /** Each opens empty stores. `settle` does the sequencer's work, and `another` is a second process. */
 export const STORES = [
@@ -17,6 +18,10 @@ export const STORES = [
       const stores = await emptyDynamoDb(options);
       return { ...stores, settle: () => stores.events.repair() };
     },
+  ],
+  [
+    'PostgreSQL',
+    async (options) => ({ ...(await emptyPostgres(options)), settle: async () => {} }),
   ],
 ];
 

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
 import { Collection } from '../documents/collection.ts';
-import type { DocumentStore } from '../documents/document-store.ts';
+import type { KeyValueStore } from '../documents/document-store.ts';
 import type { Aggregate } from '../domain/aggregate.ts';
 import { describeError, hasCode } from '../errors.ts';
 import type { Head } from '../events/commit.ts';
@@ -25,7 +25,7 @@ const SNAPSHOT_TTL_MS = 30 * 24 * 3600 * 1000;
 /** Snapshots are disposable: a failure here is logged, and costs nothing but a longer read. */
 export class Snapshots {
   constructor(
-    private readonly store: DocumentStore,
+    private readonly store: KeyValueStore,
     private readonly buildId: string | undefined,
     private readonly logger: Logger,
     private readonly now: () => number,
@@ -77,7 +77,9 @@ export class Snapshots {
   #collection({ stateVersion }: Aggregate, { tenantId }: StreamKey) {
     const code = stateVersion === undefined ? `build ${this.buildId}` : `pinned ${stateVersion}`;
     const name = `streambed:snapshots:${digest(code)}`;
-    return new Collection<{ head: Head; state: string }>(this.store, name, { tenantId });
+    return new Collection<{ head: Head; state: string }, KeyValueStore>(this.store, name, {
+      tenantId,
+    });
   }
 
   #warn(message: string, { streamId }: StreamKey, error: unknown): void {

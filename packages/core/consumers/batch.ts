@@ -7,6 +7,8 @@ import { HeldBack, type Hold } from './newer-build.ts';
 /** Whole commits from the log, shared by several readers and therefore not to be mutated. */
 export interface Batch {
   events: readonly LogEvent[];
+  /** Those of them that were not imported. Only these may have an effect beyond a view. */
+  news: readonly LogEvent[];
   /** True where the log held nothing more. */
   drained: boolean;
 }
@@ -19,16 +21,20 @@ const BATCH_BYTES = 4_000_000;
 
 export async function readBatch(store: EventStore, after: number, hold?: Hold): Promise<Batch> {
   const events: LogEvent[] = [];
+  const news: LogEvent[] = [];
   let bytes = 0;
   for await (const commit of store.log(after)) {
     const until = hold?.(commit);
     if (until !== undefined && events.length === 0) throw new HeldBack(until);
-    if (until !== undefined) return { events, drained: false };
-    events.push(...logEventsOf(commit).filter(({ position }) => position > after));
+    if (until !== undefined) return { events, news, drained: false };
+    const unread = logEventsOf(commit).filter(({ position }) => position > after);
+    events.push(...unread);
+    if (!commit.imported) news.push(...unread);
     bytes += jsonBytes(commit);
-    if (events.length >= BATCH_EVENTS || bytes >= BATCH_BYTES) return { events, drained: false };
+    if (events.length >= BATCH_EVENTS || bytes >= BATCH_BYTES)
+      return { events, news, drained: false };
   }
-  return { events, drained: true };
+  return { events, news, drained: true };
 }
 
 /** Consumers that keep pace ask for the same position at once, and so cost one read between them. */

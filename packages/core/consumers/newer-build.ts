@@ -17,9 +17,9 @@ export class HeldBack extends Error {
  * the checkpoint past it for good. After `overlapMs`, a type that is still unknown is a retired one.
  */
 export function holdForNewerBuild(app: App, overlapMs: number, now: () => number): Hold {
-  return ({ streamId, timestamp, events }) => {
+  return ({ streamId, timestamp, events, imported }) => {
     const until = Date.parse(timestamp) + overlapMs;
-    const source = overlapMs > 0 && until > now() && app.categoryOf(streamId);
+    const source = !imported && overlapMs > 0 && until > now() && app.categoryOf(streamId);
     return source && events.some(({ type }) => !own(source.events, type)) ? until : undefined;
   };
 }

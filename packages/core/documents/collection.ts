@@ -10,6 +10,7 @@ import type {
   DocumentStore,
   DocumentWrite,
   Index,
+  KeyValueStore,
   QueryPlan,
   Scope,
   StoredDocument,
@@ -34,12 +35,12 @@ export interface CollectionOptions<Data> {
 const TRANSACTION_WEIGHT = 100;
 
 /** One tenant's documents of one kind. */
-export class Collection<Data = JsonObject> {
+export class Collection<Data = JsonObject, Store extends KeyValueStore = DocumentStore> {
   readonly #scope: Scope;
   readonly #expiry: CollectionOptions<Data>['expiry'];
 
   constructor(
-    private readonly store: DocumentStore,
+    private readonly store: Store,
     name: string,
     { indexes = [], tenantId = NO_TENANT, expiry }: CollectionOptions<Data> = {},
   ) {
@@ -77,6 +78,7 @@ export class Collection<Data = JsonObject> {
   }
 
   async query(
+    this: Collection<Data>,
     query: Query<NonNullable<Data>> = {},
   ): Promise<Page<StoredDocument<NonNullable<Data>>>> {
     const plan = planQuery(this.#scope.indexes, query as Query);
@@ -94,7 +96,7 @@ export class Collection<Data = JsonObject> {
     return next === undefined ? { items } : { items, next };
   }
 
-  async count(where?: Filter<NonNullable<Data>>): Promise<number> {
+  async count(this: Collection<Data>, where?: Filter<NonNullable<Data>>): Promise<number> {
     return this.store.count(this.#scope, planQuery(this.#scope.indexes, { where } as Query));
   }
 
@@ -123,7 +125,7 @@ export class Collection<Data = JsonObject> {
 
 /** Applies all of the writes, from any collections of the store, or none. */
 export async function transact(
-  store: DocumentStore,
+  store: KeyValueStore,
   writes: readonly DocumentWrite[],
 ): Promise<void> {
   assertDistinct(writes);

@@ -1,15 +1,19 @@
 import type { JsonObject } from '../support/json.ts';
 import type { Store } from '../support/store.ts';
 
-/**
- * The port for everything but events: views, checkpoints, snapshots. Every read sees every write
- * that finished before it, through indexes too. An expired document is absent for every purpose.
- */
-export interface DocumentStore extends Store {
+/** The part of a `DocumentStore` that snapshots need. An expired document is absent. */
+export interface KeyValueStore extends Store {
   /** One entry per id, in order. */
   get(scope: Scope, ids: readonly string[]): Promise<(StoredDocument | undefined)[]>;
   /** Applies all of the writes or none. A failed condition throws `DocumentConflictError`. */
   write(writes: readonly DocumentWrite[]): Promise<void>;
+}
+
+/**
+ * The port for everything but events: views, checkpoints, snapshots. Every read sees every write
+ * that finished before it, through indexes too. An expired document is absent for every purpose.
+ */
+export interface DocumentStore extends KeyValueStore {
   query(scope: Scope, plan: QueryPlan, limit: number): AsyncIterable<Match>;
   count(scope: Scope, plan: QueryPlan): Promise<number>;
   /** Removes some of a collection's documents, of all tenants. Returns false when none was left. */

@@ -16,6 +16,22 @@ export interface KeyRange {
   high?: string;
 }
 
+export function indexName(index: Index): string {
+  return Object.entries(index)
+    .map(([field, type]) => `${field}:${type}`)
+    .join(',');
+}
+
+/** A document's key in each index, by the index's name. A tombstone has none. */
+export function indexEntries(
+  indexes: readonly Index[],
+  id: string,
+  data: JsonObject | null | undefined,
+): Record<string, string> {
+  if (!data) return {};
+  return Object.fromEntries(indexes.map((index) => [indexName(index), indexKey(index, id, data)]));
+}
+
 export function indexKey(index: Index, id: string, data: JsonObject): string {
   const values = Object.entries(index).map(([field, type]) =>
     typeof data[field] === type ? (data[field] as FieldValue) : null,

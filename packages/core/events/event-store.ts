@@ -42,6 +42,8 @@ export interface Commit extends StreamKey {
   version: number;
   timestamp: string;
   events: StoredEvent[];
+  /** Marks history from another backend, which views fold but sagas and the outbox pass over. */
+  imported?: true;
 }
 
 export interface LoggedCommit extends Commit {

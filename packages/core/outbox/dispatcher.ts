@@ -88,11 +88,11 @@ export class Dispatcher implements Consumer {
       this.dueAt = earliest([this.dueAt, leasedUntil]);
       return false;
     }
-    const { events } = await read(position);
+    const { events, news } = await read(position);
     const end = events.at(-1)?.position;
     if (end === undefined) return false;
 
-    const parcels = await this.#parcelsOf(events);
+    const parcels = await this.#parcelsOf(news);
     if (parcels.length === 0) {
       await this.#advance(end, stored);
     } else if (hasTime()) {

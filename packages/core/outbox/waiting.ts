@@ -23,15 +23,18 @@ export async function loadWaiting(
   delivery: Delivery,
 ): Promise<Waiting> {
   const { destination, streamId, version, slot, through, scheduled } = delivery;
-  const events = (await commitsOf(store, delivery))
-    .flatMap(eventsOf)
-    .filter((event) => event.version >= version && event.version <= through);
-  const loadedThrough = events.at(-1)?.version;
+  const inRange = (commits: Commit[]) =>
+    commits
+      .flatMap(eventsOf)
+      .filter((event) => event.version >= version && event.version <= through);
+  const commits = await commitsOf(store, delivery);
+  const loadedThrough = inRange(commits).at(-1)?.version;
   if (loadedThrough === undefined) {
     const error = new Error(`${streamId} has no version ${version}`);
     return { messages: [{ ...refOf(delivery), error }], loadedThrough: through };
   }
-  const all = events.flatMap((event) => messagesOf(app, destination, event));
+  const news = inRange(commits.filter(({ imported }) => !imported));
+  const all = news.flatMap((event) => messagesOf(app, destination, event));
   const messages = scheduled
     ? all.filter((each) => each.slot === slot).map((each) => ({ ...each, deliverAt: undefined }))
     : all.filter((each) => each.version > version || each.slot >= slot);

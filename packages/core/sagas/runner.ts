@@ -37,8 +37,8 @@ export class SagaRunner implements Consumer {
     const stored = await this.#checkpoints.get(name);
     const checkpoint = stored?.data ?? { position: await this.roster.startOf(name), skipped: [] };
     const readAt = this.context.now();
-    const { events, drained } = await read(checkpoint.position);
-    const { instances, failure } = correlate(this.saga, events);
+    const { events, news, drained } = await read(checkpoint.position);
+    const { instances, failure } = correlate(this.saga, news);
     await this.#take(instances);
 
     const last = events.at(-1);
@@ -109,12 +109,11 @@ export class SagaRunner implements Consumer {
     skipped: number[],
   ): Promise<Waiting> {
     if (!waitingThrough) return { events: [], through: position };
-    const stretch = (await read(position)).events.filter(
-      (event) => event.position <= waitingThrough,
-    );
+    const { events, news } = await read(position);
+    const stretch = events.filter((event) => event.position <= waitingThrough);
     const { instances, failure } = correlate(
       this.saga,
-      stretch.filter((event) => !skipped.includes(event.position)),
+      news.filter((event) => event.position <= waitingThrough && !skipped.includes(event.position)),
     );
     const through = failure ? failure.position - 1 : (stretch.at(-1)?.position ?? position);
     return { events: instances.get(id)?.events ?? [], through, failure };

@@ -6,12 +6,12 @@ import type { Json } from './json.ts';
 const MAX_DEPTH = limits.jsonDepth + 3;
 
 /** `JSON.parse`, but refusing text of which a part would be lost. */
-export function parseJson(text: string): Json {
-  assertLossless(text);
+export function parseJson(text: string, what = 'The body'): Json {
+  assertLossless(text, what);
   try {
     return JSON.parse(text);
   } catch (error) {
-    throw new InvalidInputError('', `The body is not valid JSON: ${(error as Error).message}`);
+    throw new InvalidInputError('', `${what} is not valid JSON: ${(error as Error).message}`);
   }
 }
 
@@ -22,7 +22,7 @@ type Frame = { at: number } | { at: string; keys: Set<string> };
  * One pass over the tokens, before parsing, so that deep nesting is refused before it takes memory.
  * It passes over malformed text, which `JSON.parse` describes better.
  */
-function assertLossless(text: string): void {
+function assertLossless(text: string, what: string): void {
   const tokens = /["[\]{},:]|-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?/g;
   const frames: Frame[] = [];
   const path = () => frames.map(({ at }) => at).join('.');
@@ -35,10 +35,7 @@ function assertLossless(text: string): void {
       lastString = text.slice(match.index, tokens.lastIndex);
     } else if (token === '[' || token === '{') {
       if (frames.push(token === '[' ? { at: 0 } : { at: '', keys: new Set() }) > MAX_DEPTH) {
-        throw new InvalidInputError(
-          '',
-          `The body is nested deeper than ${limits.jsonDepth} levels`,
-        );
+        throw new InvalidInputError('', `${what} is nested deeper than ${limits.jsonDepth} levels`);
       }
     } else if (token === ']' || token === '}') {
       frames.pop();

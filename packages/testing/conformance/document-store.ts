@@ -1,37 +1,18 @@
 import assert from 'node:assert/strict';
+import { nextToken, planQuery } from '../../core/documents/query.ts';
 import {
   Collection,
   DocumentConflictError,
   type DocumentStore,
-  type Index,
   type Query,
   transact,
 } from '../../core/index.ts';
 import type { JsonObject } from '../../core/support/json.ts';
+import { keyValueStoreCases } from './key-value-store.ts';
+import { CODE_LIKE, type Subject, things, withAndWithoutIndexes } from './subject.ts';
 
-export interface DocumentStoreUnderTest {
-  /** Initialised and empty, and expiring its documents by `clock`. */
-  documents: DocumentStore;
-  clock: { now(): number; advance(milliseconds: number): void };
-}
-
-type Case = (subject: DocumentStoreUnderTest) => Promise<void>;
+type Case = (subject: Subject<DocumentStore>) => Promise<void>;
 type Things = Collection<JsonObject | null>;
-
-const INDEXES: Index[] = [
-  { size: 'number' },
-  { colour: 'string', size: 'number' },
-  { sold: 'boolean' },
-];
-
-function things(documents: DocumentStore, tenantId?: string): Things {
-  return new Collection(documents, 'things', { indexes: INDEXES, tenantId });
-}
-
-/** A store may write documents with and without indexes in different ways. */
-function withAndWithoutIndexes(documents: DocumentStore): Things[] {
-  return [things(documents), new Collection(documents, 'plain')];
-}
 
 function putAll(collection: Things, byId: Record<string, JsonObject>): Promise<void> {
   return collection.putMany(Object.entries(byId).map(([id, data]) => ({ id, data })));
@@ -53,19 +34,9 @@ async function ids(collection: Things, query: Query = {}): Promise<string> {
 
 /** What every `DocumentStore` must do, by name. Each case needs a store of its own. */
 export const documentStoreCases: Record<string, Case> = {
-  async 'puts, gets and deletes, counting versions'({ documents }) {
-    const data = JSON.parse('{"":1e200,"__proto__":{"a":"\\u0000"},"size":[],"colour":"\\ud800"}');
-    for (const collection of withAndWithoutIndexes(documents)) {
-      await collection.put('ü#/1', {});
-      await collection.put('ü#/1', data);
-      assert.deepEqual(await collection.get('ü#/1'), { id: 'ü#/1', data, version: 2 });
-      await collection.delete('ü#/1');
-      await collection.delete('ü#/1');
-      assert.equal(await collection.get('ü#/1'), undefined);
-    }
-  },
+  ...keyValueStoreCases,
 
-  async 'does the same in batches of any size'({ documents }) {
+  async 'puts, gets and deletes in batches of any size'({ documents }) {
     const collection = new Collection(documents, 'plain');
     const all = Array.from({ length: 130 }, (_, n) => ({ id: `d${n}`, data: { n }, version: 1 }));
     await collection.putMany(all);
@@ -77,24 +48,6 @@ export const documentStoreCases: Record<string, Case> = {
     await collection.deleteMany(all.slice(1).map(({ id }) => id));
     assert.deepEqual((await collection.query()).items, [all[0]]);
     assert.deepEqual(await collection.getMany([]), []);
-  },
-
-  async 'writes only where the condition holds'({ documents }) {
-    for (const collection of withAndWithoutIndexes(documents)) {
-      await assert.rejects(collection.put('a', {}, { ifVersion: 1 }), DocumentConflictError);
-      await collection.put('a', { size: 1 }, { ifVersion: 0 });
-      await assert.rejects(collection.put('a', {}, { ifVersion: 0 }), DocumentConflictError);
-      await collection.put('a', { size: 2 }, { ifVersion: 1 });
-      await collection.put('a', { size: 9 }, { version: 9, ifBelow: 9 });
-      await assert.rejects(
-        collection.put('a', {}, { version: 9, ifBelow: 9 }),
-        DocumentConflictError,
-      );
-      await assert.rejects(collection.delete('a', { ifVersion: 8 }), DocumentConflictError);
-      assert.deepEqual(await collection.get('a'), { id: 'a', data: { size: 9 }, version: 9 });
-      await collection.delete('a', { ifVersion: 9 });
-      assert.equal(await ids(collection), '');
-    }
   },
 
   async 'lets one of many racing writers win, and keeps indexes true'({ documents }) {
@@ -197,7 +150,7 @@ export const documentStoreCases: Record<string, Case> = {
     assert.deepEqual(await collection.get('b'), { id: 'b', data: null, version: 2 });
   },
 
-  async 'treats an expired document as absent'({ documents, clock }) {
+  async 'leaves an expired document out of queries'({ documents, clock }) {
     const expiresAt = clock.now() + 1500;
     const collections = withAndWithoutIndexes(documents);
     for (const collection of collections) {
@@ -239,16 +192,36 @@ export const documentStoreCases: Record<string, Case> = {
     assert.equal(await other.count(), 1);
   },
 
-  async 'refuses all use once closed'({ documents }) {
-    await documents.ping();
-    await documents.close();
+  async 'takes ids, values and cursors for data, whatever they spell'({ documents }) {
     const collection = things(documents);
-    const uses = [
-      () => documents.ping(),
-      () => collection.get('a'),
-      () => collection.put('a', {}),
-      () => collection.query(),
-    ];
-    for (const use of uses) await assert.rejects(use, { code: 'store_closed' });
+    for (const text of CODE_LIKE) await collection.put(text, { colour: text, [text]: { $gt: '' } });
+    for (const text of CODE_LIKE) {
+      const { items } = await collection.query({ where: { colour: text } });
+      assert.deepEqual(items, [
+        { id: text, data: { colour: text, [text]: { $gt: '' } }, version: 1 },
+      ]);
+    }
+    for (const cursor of [...CODE_LIKE, '\0']) {
+      const next = nextToken(planQuery([], {}), cursor);
+      await collection.query({ next }).catch((error) => assert.equal(error.code, 'invalid_input'));
+    }
+    assert.equal(await collection.count(), CODE_LIKE.length);
+  },
+
+  async 'pages documents of the largest size by bytes'({ documents }) {
+    const collection = new Collection(documents, 'plain');
+    const text = 'x'.repeat(379_900);
+    await collection.putMany([...'abcdef'].map((id) => ({ id, data: { text } })));
+    const first = await collection.query();
+    const second = await collection.query({ next: first.next });
+    assert.deepEqual(
+      [first.items.length, second.items],
+      [5, [{ id: 'f', data: { text }, version: 1 }]],
+    );
+  },
+
+  async 'refuses queries once closed'({ documents }) {
+    await documents.close();
+    await assert.rejects(things(documents).query(), { code: 'store_closed' });
   },
 };

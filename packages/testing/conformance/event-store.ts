@@ -14,6 +14,7 @@ import {
   StreamNotFoundError,
 } from '../../core/index.ts';
 import { MemoryDocumentStore } from '../../memory/index.ts';
+import { CODE_LIKE } from './subject.ts';
 
 export interface EventStoreUnderTest {
   /** Initialised and empty. */
@@ -133,6 +134,38 @@ export const eventStoreCases: Record<string, Case> = {
     assert.deepEqual(await events.write([mine]), { status: 'written' });
     assert.deepEqual(await events.write([commit()]), { status: 'conflict' });
     assert.deepEqual(await events.commitAt(mine, 99), mine);
+  },
+
+  async 'keeps the mark of an imported commit, in its stream and in the log'({ events, settle }) {
+    const commit: Commit = {
+      tenantId: 'acme',
+      streamId: 'Note-1',
+      version: 1,
+      timestamp: '1999-12-31T23:59:59.999Z',
+      events: [{ id: 'e1', type: 'Noted', data: 1, metadata: { tenantId: 'acme' } }],
+      imported: true,
+    };
+    await events.write([commit]);
+    await settle();
+    const found: Commit[] = [];
+    for (const commits of [events.commitsFrom(commit, 1), events.log(0)])
+      for await (const each of commits) found.push(each);
+    assert.deepEqual(found, [commit, { ...commit, position: 1 }]);
+  },
+
+  async 'takes ids, types, keys and prefixes for data, whatever they spell'({ events, settle }) {
+    const { streams } = open(events);
+    for (const text of CODE_LIKE)
+      await streams.append(text, [{ type: text, data: text }], { idempotencyKey: text });
+    await settle();
+    for (const text of CODE_LIKE) {
+      const { items } = await streams.list({ prefix: text });
+      assert.deepEqual(
+        items.map((item) => [item.streamId, item.lastEventType]),
+        [[text, text]],
+      );
+      assert.equal((await streams.load(text)).events[0]?.data, text);
+    }
   },
 
   async 'loads from any version, in pages'({ events }) {

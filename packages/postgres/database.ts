@@ -1,0 +1,88 @@
+import { StreambedError } from '../core/index.ts';
+import type { Store } from '../core/support/store.ts';
+import { Connections } from './connections.ts';
+import { FORMAT, LATEST_MIGRATION, migrationSql } from './migrate.ts';
+import { type PostgresOptions, quotedSchema, settingsOf } from './options.ts';
+
+/** A migration may wait for another process's, or rewrite a large table. */
+const MIGRATION_TIMEOUT_MS = 3_600_000;
+
+/** One schema. Nothing is read from it or written to it unless it is in a form that this code knows. */
+export class Database implements Store {
+  /** Quoted, for use in SQL. */
+  readonly schema: string;
+  readonly now: () => number;
+  readonly #name: string;
+  readonly #connections: Connections;
+  #isVerified = false;
+
+  constructor(options: PostgresOptions) {
+    const settings = settingsOf(options);
+    this.schema = quotedSchema(settings.schema);
+    this.now = settings.now;
+    this.#name = settings.schema;
+    this.#connections = new Connections(settings);
+  }
+
+  /** Where there is nothing to migrate, it needs no right to create anything. */
+  async initialize(): Promise<void> {
+    if (await this.#isUpToDate()) return;
+    await this.#connections.query(migrationSql({ schema: this.#name }), [], MIGRATION_TIMEOUT_MS);
+  }
+
+  async ping(): Promise<void> {
+    if (await this.#isUpToDate()) return;
+    throw new StreambedError(
+      'unavailable',
+      `The PostgreSQL schema ${this.schema} is missing or out of date; run "streambed migrate"`,
+    );
+  }
+
+  close(): Promise<void> {
+    return this.#connections.close();
+  }
+
+  async query<Row>(text: string, values: unknown[]): Promise<Row[]> {
+    if (!this.#isVerified) await this.ping();
+    return this.#connections.query(text, values);
+  }
+
+  async #isUpToDate(): Promise<boolean> {
+    const tables = await this.#connections.query(
+      `SELECT FROM pg_catalog.pg_tables WHERE schemaname = $1 AND tablename = 'streambed_migrations'`,
+      [this.#name],
+    );
+    if (tables.length === 0) return false;
+    const [{ version, format } = { version: 0, format: 0 }] = await this.#connections.query<{
+      version: number;
+      format: number;
+    }>(
+      `SELECT version, format FROM ${this.schema}.streambed_migrations ORDER BY version DESC LIMIT 1`,
+    );
+    if (format > FORMAT) {
+      throw new StreambedError(
+        'unsupported_format',
+        `The PostgreSQL schema ${this.schema} has format ${format}, and this version of Streambed reads ${FORMAT}`,
+      );
+    }
+    this.#isVerified = version >= LATEST_MIGRATION;
+    return this.#isVerified;
+  }
+}
+
+/** The life cycle that both stores share. */
+export abstract class PostgresStore implements Store {
+  constructor(protected readonly database: Database) {}
+
+  initialize(): Promise<void> {
+    return this.database.initialize();
+  }
+
+  ping(): Promise<void> {
+    return this.database.ping();
+  }
+
+  close(): Promise<void> {
+    return this.database.close();
+  }
+}
