@@ -12,7 +12,7 @@ const DEADLINE_MARGIN_MS = 25_000;
 
 /** Runs one kind of consumer until it has caught up, or hands over shortly before the deadline. */
 export function consumerHandler(services: Services, kind: QueueName) {
-  const { backend, logger, wake } = services;
+  const { backend, logger, wake, announcer } = services;
   const wakeAgain = selfWaker(kind, wake);
   const report = reporter(services);
   let reportedAt = Date.now();
@@ -26,7 +26,9 @@ export function consumerHandler(services: Services, kind: QueueName) {
     try {
       const wakeUps = Records.map(wakeUpOf);
       const result = await backend.catchUp({ only: kind, signal });
-      await wakeAgain(result, Math.max(0, ...wakeUps.map(({ hops }) => hops)) + 1);
+      // What one saga wrote last, another may not have read, and no table stream will say so.
+      const done = result.done && !announcer?.hasNews;
+      await wakeAgain({ ...result, done }, Math.max(0, ...wakeUps.map(({ hops }) => hops)) + 1);
       // A busy consumer's sweeps can lie deep in a backlog of wake-ups.
       const isTime =
         wakeUps.some(({ sweep }) => sweep) || Date.now() - reportedAt > SWEEP_MINUTES * 60_000;

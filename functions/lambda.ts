@@ -6,10 +6,10 @@ export type Handler<Event, Result> = (event: Event, context: Context) => Promise
 
 /** What every handler shares. Each keeps its own deadline, so middy's early time-out is off. */
 export function lambda<Event, Result>(
-  { logger }: Services,
+  { logger, announcer }: Services,
   handler: Handler<Event, Result>,
 ): Handler<Event, Result> {
   return middy<Event, Result>({ timeoutEarlyInMillis: 0 })
     .before(({ context }) => logger.addContext?.(context))
-    .handler(handler);
+    .handler((event, context) => handler(event, context).finally(() => announcer?.announce()));
 }

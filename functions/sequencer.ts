@@ -9,15 +9,14 @@ import { lambda } from './lambda.ts';
 import { reporter } from './metrics.ts';
 import type { Services } from './services.ts';
 import { FUNCTIONS } from './topology.ts';
+import { hasWork } from './wake.ts';
 
 export function createHandler(services: Services) {
   const { backend, stores, logger, wake } = services;
   const { events } = stores;
   if (!(events instanceof DynamoDbEventStore))
     throw new TypeError('Only DynamoDB needs a sequencer');
-  const { destinations, sagas } = backend.app;
-  const hasWork = { projection: true, outbox: destinations.size > 0, saga: sagas.size > 0 };
-  const queues = FUNCTIONS.sequencer.wakes.filter((queue) => hasWork[queue]);
+  const queues = FUNCTIONS.sequencer.wakes.filter((queue) => hasWork(backend.app, queue));
   const report = reporter(services);
 
   const reportDamage = (message: string, fields: Record<string, unknown>) => {

@@ -2,14 +2,17 @@ import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import {
   type App,
   type Backend,
-  type BackendOptions,
   createBackend,
   type Logger,
+  type StoreAdapter,
+  type Stores,
 } from '../packages/core/index.ts';
 import { dynamoDbStores } from '../packages/dynamodb/index.ts';
 import type { Cluster } from '../packages/watcher/poll/api.ts';
 import { bindingOf } from './bindings.ts';
 import { type FunctionLogger, jsonLogger } from './logger.ts';
+import { Announcer } from './stores/announcer.ts';
+import { configuredStores } from './stores/configured.ts';
 import { BUILD_OVERLAP_SECONDS, type QueueName, VARIABLES } from './topology.ts';
 import { type Wake, waker } from './wake.ts';
 
@@ -22,6 +25,8 @@ export type Environment = Readonly<Record<string, string | undefined>>;
 export interface Build {
   app: App;
   buildId: string;
+  /** For the roles that are not on DynamoDB. */
+  adapters?: Partial<Record<keyof Stores, StoreAdapter>>;
 }
 
 export interface ClientConfig {
@@ -36,9 +41,10 @@ export type ClientConfigs = (service: AwsService) => ClientConfig;
 /** What the handlers work with. It is made once per process, which keeps the cache warm. */
 export interface Services {
   backend: Backend;
-  stores: Pick<BackendOptions, 'events' | 'documents'>;
+  stores: Stores;
   logger: FunctionLogger;
   wake: Wake;
+  announcer?: Announcer;
   environment: Environment;
   clientConfig: ClientConfigs;
   /** Polled in place of the EKS clusters that the environment names. */
@@ -49,7 +55,7 @@ export interface Services {
 
 /** How a local run departs from AWS. */
 export interface Overrides {
-  stores?: Services['stores'];
+  stores?: Partial<Stores>;
   logger?: Logger;
   buildOverlapMs?: number;
   clusters?: Services['clusters'];
@@ -64,7 +70,7 @@ export const TIMEOUTS = {
 };
 
 export function createServices(
-  { app, buildId }: Build,
+  { app, buildId, adapters = {} }: Build,
   environment: Environment,
   overrides: Overrides = {},
 ): Services {
@@ -78,8 +84,7 @@ export function createServices(
     requestHandler: TIMEOUTS,
     ...overrides.clients?.[service],
   });
-  const stores =
-    overrides.stores ??
+  const dynamoDb = () =>
     dynamoDbStores({
       client: new DynamoDBClient(clientConfig('dynamodb')),
       tables: {
@@ -89,8 +94,12 @@ export function createServices(
     });
   const queueUrl = (queue: QueueName) => variable(VARIABLES.queue(queue));
   const wake = waker(queueUrl, clientConfig('sqs'));
+  const given = overrides.stores ?? configuredStores(adapters, environment, clientConfig);
+  const stores = { ...(given.events && given.documents ? {} : dynamoDb()), ...given } as Stores;
+  const announcer = new Announcer(app, environment, wake, logger);
   const backend = createBackend(app, {
     ...stores,
+    events: announcer.watching(stores.events),
     logger,
     buildId: buildId + (environment[VARIABLES.environmentId] ?? ''),
     buildOverlapMs: overrides.buildOverlapMs ?? BUILD_OVERLAP_SECONDS * 1000,
@@ -100,5 +109,15 @@ export function createServices(
       wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
   });
   const { clusters } = overrides;
-  return { backend, stores, logger, wake, environment, clientConfig, clusters, variable };
+  return {
+    backend,
+    stores,
+    logger,
+    wake,
+    announcer,
+    environment,
+    clientConfig,
+    clusters,
+    variable,
+  };
 }

@@ -140,7 +140,7 @@ export const BUILD_OVERLAP_SECONDS = FUNCTIONS.projection.timeoutSeconds + 30;
 /** Every queue also gets a wake-up this often, which covers any that was lost. */
 export const SWEEP_MINUTES = 1;
 
-export type Permission = 'commands' | 'append' | 'read' | 'admin';
+export type Permission = 'commands' | 'append' | 'read' | 'admin' | 'export' | 'import';
 
 /** API Gateway's routes, one for each thing that is permitted separately. */
 export const ROUTES: readonly {
@@ -155,6 +155,8 @@ export const ROUTES: readonly {
   { method: 'GET', path: '/streams/{proxy+}', needs: 'read' },
   { method: 'GET', path: '/log', needs: 'read' },
   { method: 'GET', path: '/views/{proxy+}', needs: 'read' },
+  { method: 'GET', path: '/export', needs: 'export' },
+  { method: 'POST', path: '/import', needs: 'import' },
   { method: 'GET', path: '/admin/{proxy+}', needs: 'admin' },
   { method: 'POST', path: '/admin/{proxy+}', needs: 'admin' },
   { method: 'DELETE', path: '/admin/{proxy+}', needs: 'admin' },
@@ -176,6 +178,10 @@ export const VARIABLES = {
   clusters: 'STREAMBED_CLUSTERS',
   table: (table: keyof TableNames) => `STREAMBED_${table.toUpperCase()}_TABLE`,
   queue: (queue: QueueName) => `STREAMBED_${queue.toUpperCase()}_QUEUE_URL`,
+  /** Set for each role that is not on DynamoDB: a `StoreSetting` as JSON. */
+  store: (role: string) => `STREAMBED_STORE_${shouted(role)}`,
+  /** Set where events have no table stream: the queues that a function wakes after it has appended. */
+  wakesAfterAppend: 'STREAMBED_WAKES_AFTER_APPEND',
   /** A destination's address or secret. */
   destination: (name: string) => `STREAMBED_DESTINATION_${shouted(name)}`,
   /** In its place, the secret in Secrets Manager that holds it. */

@@ -1,5 +1,6 @@
 import type { SQSClient, SQSClientConfig } from '@aws-sdk/client-sqs';
 import type { SQSRecord } from 'aws-lambda';
+import type { App } from '../packages/core/index.ts';
 import type { QueueName } from './topology.ts';
 
 /** A wake-up carries no work: its consumer reads the log from a checkpoint. */
@@ -25,6 +26,10 @@ export function waker(queueUrl: (queue: QueueName) => string, config: SQSClientC
     };
     await client.send(new sqs.SendMessageCommand(message));
   };
+}
+
+export function hasWork({ destinations, sagas }: App, queue: QueueName): boolean {
+  return { projection: true, outbox: destinations.size > 0, saga: sagas.size > 0 }[queue];
 }
 
 /** Any message wakes a consumer, also one that an operator has typed into the console. */

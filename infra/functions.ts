@@ -22,6 +22,8 @@ import {
 import { bundleFunction } from '../packages/bundling/bundle.ts';
 import { LOG_KEYS, type TableNames } from '../packages/dynamodb/tables.ts';
 import type { StreambedProps } from './props.ts';
+import { secretIdOf } from './secrets.ts';
+import type { ExternalStores } from './stores.ts';
 
 export type Functions = Record<Exclude<FunctionName, 'watcher'>, Lambda> & { watcher?: Lambda };
 
@@ -37,10 +39,12 @@ export function createFunction(
   scope: Construct,
   name: FunctionName,
   props: StreambedProps,
+  stores: ExternalStores,
 ): Lambda {
+  const adapters = stores.adaptersOf(name);
   const local = {
     tryBundle(outdir: string) {
-      bundleFunction(name, props.app, outdir);
+      bundleFunction(name, props.app, outdir, adapters);
       return true;
     },
   };
@@ -50,7 +54,6 @@ export function createFunction(
     assumedBy: new ServicePrincipal('lambda.amazonaws.com'),
   });
   logGroup.grantWrite(role);
-  const { vpc, vpcSubnets, securityGroups } = (name === 'watcher' && props.watcher) || {};
   const lambda = new Lambda(scope, `${name}Function`, {
     runtime: Runtime.NODEJS_24_X,
     architecture: Architecture.ARM_64,
@@ -58,16 +61,18 @@ export function createFunction(
     // The CDK insists on an image, which local bundling never uses, and caches by the command.
     code: Code.fromAsset(dirname(props.app), {
       assetHashType: AssetHashType.OUTPUT,
-      bundling: { image: DockerImage.fromRegistry('unused'), command: [name, props.app], local },
+      bundling: {
+        image: DockerImage.fromRegistry('unused'),
+        command: [name, props.app, JSON.stringify(adapters)],
+        local,
+      },
     }),
     timeout: Duration.seconds(FUNCTIONS[name].timeoutSeconds),
     memorySize: FUNCTIONS[name].memoryMb,
     environment: props.environment,
     role,
     logGroup,
-    vpc,
-    vpcSubnets,
-    securityGroups,
+    ...stores.placementOf(name),
   });
   Validations.of(lambda).acknowledge({
     id: 'AwsSolutions-L1',
@@ -107,13 +112,7 @@ export function connectTables(
 /** Lets a function read a secret, and names that in a variable. */
 export function bindSecret(lambda: Lambda, variable: string, secret: ISecret): void {
   secret.grantRead(lambda);
-  // Secrets Manager can misread an ARN that lacks its suffix, but a name means a secret here.
-  const isHere =
-    secret.env.account === lambda.env.account && secret.env.region === lambda.env.region;
-  lambda.addEnvironment(
-    variable,
-    secret.secretFullArn ?? (isHere ? secret.secretName : secret.secretArn),
-  );
+  lambda.addEnvironment(variable, secretIdOf(secret, lambda));
 }
 
 /** Consumers get new code before any function can write an event that their old code would miss. */

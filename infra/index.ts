@@ -1,2 +1,2 @@
-export type { JwtProps, StreambedProps, WatcherProps } from './props.ts';
+export type { JwtProps, StoreProps, StreambedProps, WatcherProps } from './props.ts';
 export { Streambed } from './streambed.ts';

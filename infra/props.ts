@@ -5,6 +5,7 @@ import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import type { IQueue } from 'aws-cdk-lib/aws-sqs';
 import type { Permission } from '../functions/topology.ts';
+import type { Role } from '../packages/core/stores/roles.ts';
 
 export interface JwtProps {
   issuer: string;
@@ -32,6 +33,17 @@ export interface WatcherProps {
 
 export type DestinationTarget = IEventBus | IQueue | ITopic | ISecret | string;
 
+export interface StoreProps {
+  /** `postgres`, `redis` or `mongodb`, or a file whose default export is a `StoreAdapter`. */
+  adapter: 'postgres' | 'redis' | 'mongodb' | { file: string };
+  /** Holds the URL, the JSON that RDS writes or, beside `url`, only a password. */
+  secret?: ISecret;
+  /** Where the database is, with no password. It goes before the host in a secret's JSON. */
+  url?: string;
+  /** Added to the URL's query, such as `{ schema: 'shop', maxConnections: 4 }`. */
+  parameters?: Record<string, string | number | boolean>;
+}
+
 export interface StreambedProps {
   /** The file whose default export is the app. */
   app: string;
@@ -51,6 +63,12 @@ export interface StreambedProps {
   inbound?: Record<string, IQueue | IEventBus>;
   /** For an app with the watcher module. */
   watcher?: WatcherProps;
+  /** By role, a store other than DynamoDB. */
+  stores?: Partial<Record<Role, StoreProps>>;
+  /** Puts the functions that use the stores into a VPC. */
+  vpc?: IVpc;
+  /** They need a way to AWS's own services. The default is the private subnets with egress. */
+  vpcSubnets?: SubnetSelection;
   /** Hears from every alarm. The default is a new topic. */
   alarmTopic?: ITopic;
   /** The default is three months. */

@@ -3,6 +3,7 @@ import { CfnOutput, Names, Stack } from 'aws-cdk-lib';
 import type { HttpApi } from 'aws-cdk-lib/aws-apigatewayv2';
 import type { Alarm } from 'aws-cdk-lib/aws-cloudwatch';
 import type { Table } from 'aws-cdk-lib/aws-dynamodb';
+import type { Connections } from 'aws-cdk-lib/aws-ec2';
 import { EventBus, type IEventBus } from 'aws-cdk-lib/aws-events';
 import { Grant, type IGrantable } from 'aws-cdk-lib/aws-iam';
 import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
@@ -23,6 +24,7 @@ import { connectTables, createFunction, type Functions, inDeploymentOrder } from
 import { connectInbound } from './inbound.ts';
 import { checkedManifest } from './manifest.ts';
 import type { DestinationTarget, StreambedProps } from './props.ts';
+import { ExternalStores } from './stores.ts';
 import { createTable } from './tables.ts';
 import { Triggers } from './triggers.ts';
 import { connectWatcher } from './watcher.ts';
@@ -41,10 +43,12 @@ export class Streambed extends Construct {
   readonly alarmTopic: ITopic;
   readonly alarms: Record<string, Alarm>;
   readonly #takesTokens: boolean;
+  readonly #stores: ExternalStores;
 
   constructor(scope: Construct, id: string, given: StreambedProps) {
     super(scope, id);
     const props = { ...given, app: resolve(given.app) };
+    this.#stores = new ExternalStores(this, props);
     const manifest = checkedManifest(props);
     const service = Names.uniqueResourceName(this, {
       separator: '-',
@@ -93,6 +97,11 @@ export class Streambed extends Construct {
     if (watcher) new CfnOutput(this, 'IngestTokenArn', { value: watcher.token.secretArn });
   }
 
+  /** Those of the functions in the `vpc`, for a database to let in. */
+  get connections(): Connections {
+    return this.#stores.connections;
+  }
+
   /** Lets an IAM principal call the routes that these permissions cover. */
   grant(grantee: IGrantable, ...permissions: [Permission, ...Permission[]]): Grant {
     if (this.#takesTokens)
@@ -117,9 +126,10 @@ export class Streambed extends Construct {
       [VARIABLES.service]: service,
     };
     const functions = functionEntries(modules).map(([name]) => {
-      const lambda = createFunction(this, name, { ...props, environment });
+      const lambda = createFunction(this, name, { ...props, environment }, this.#stores);
       connectTables(name, lambda, this.tables);
       triggers.connect(name, lambda);
+      this.#stores.connect(name, lambda, triggers);
       return [name, lambda];
     });
     return inDeploymentOrder(Object.fromEntries(functions), modules);

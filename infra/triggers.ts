@@ -49,12 +49,16 @@ export class Triggers {
     });
   }
 
-  connect(name: FunctionName, lambda: Lambda): void {
-    const { trigger, wakes } = FUNCTIONS[name];
-    for (const queue of wakes) {
+  letWake(lambda: Lambda, queues: readonly QueueName[]): void {
+    for (const queue of queues) {
       this.#queues[queue].grant(lambda, 'sqs:SendMessage');
       lambda.addEnvironment(VARIABLES.queue(queue), this.#queues[queue].queueUrl);
     }
+  }
+
+  connect(name: FunctionName, lambda: Lambda): void {
+    const { trigger, wakes } = FUNCTIONS[name];
+    this.letWake(lambda, wakes);
     if (trigger.kind === 'queue') {
       const { batchSize, maxConcurrency } = trigger;
       const source = { batchSize, maxConcurrency, reportBatchItemFailures: true };

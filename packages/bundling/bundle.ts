@@ -29,14 +29,27 @@ export function buildIdOf(appFile: string): string {
   return digest(outputFiles.map(({ text }) => text).join());
 }
 
+/** By role, where a store adapter is exported. A bundle holds no other, and so no other's driver. */
+export type AdapterSources = Record<string, { module: string; name: string }>;
+
 /** Writes `index.mjs`, which exports the `handler` of one of functions/ for the given app. */
-export function bundleFunction(name: string, appFile: string, outdir: string): void {
+export function bundleFunction(
+  name: string,
+  appFile: string,
+  outdir: string,
+  adapters: AdapterSources = {},
+): void {
   const from = (file: string) => JSON.stringify(file);
+  const adapterImports = Object.entries(adapters).map(
+    ([role, source]) => `import { ${source.name} as ${role} } from ${from(source.module)};`,
+  );
   const contents = `
     import app from ${from(appFile)};
     import { createHandler } from ${from(packageFile('dist', 'functions', `${name}.js`))};
     import { createServices } from ${from(packageFile('dist', 'functions', 'services.js'))};
-    export const handler = createHandler(createServices({ app, buildId: ${from(buildIdOf(appFile))} }, process.env));`;
+    ${adapterImports.join('')}
+    const adapters = { ${Object.keys(adapters)} };
+    export const handler = createHandler(createServices({ app, adapters, buildId: ${from(buildIdOf(appFile))} }, process.env));`;
   bundleWithApp(contents, appFile, outdir);
 }
 

@@ -1,6 +1,7 @@
 import { hasCode } from '../core/errors.ts';
 import type { Backend, Logger } from '../core/index.ts';
 import { adminRoutes } from './admin-routes.ts';
+import { archiveRoutes } from './archive-routes.ts';
 import { inboundRoutes } from './inbound-routes.ts';
 import { type HttpRequest, type HttpResponse, json } from './message.ts';
 import { outboxRoutes } from './outbox-routes.ts';
@@ -28,6 +29,7 @@ const ROUTES = [
   ...sagaRoutes,
   ...outboxRoutes,
   ...inboundRoutes,
+  ...archiveRoutes,
   health,
 ];
 

@@ -40,7 +40,8 @@ export function callerOfToken(
   const userId = claim(names.user);
   const tenantId = names.tenant === undefined ? undefined : claim(names.tenant);
   // Tokens that lack the tenant would all share one space. Operators have none.
-  const needsTenant = names.tenant !== undefined && !/^\/(admin\/|health$)/.test(path);
+  const needsTenant =
+    names.tenant !== undefined && !/^\/(admin\/|(health|export|import)$)/.test(path);
   if (userId === undefined || (needsTenant && tenantId === undefined)) {
     throw new StreambedError(
       'forbidden',

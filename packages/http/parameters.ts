@@ -1,4 +1,5 @@
 import { InvalidInputError } from '../core/index.ts';
+import { parseTime } from '../core/support/time.ts';
 
 /** Below API Gateway's limit of 30 seconds. */
 const MAX_WAIT_SECONDS = 25;
@@ -34,13 +35,7 @@ export function waitMs(query: URLSearchParams): number | undefined {
 export function time(query: URLSearchParams, name: string): Date | undefined {
   const value = text(query, name);
   if (value === undefined) return undefined;
-  const [, day, clock, zone] =
-    /^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[-+ ]\d\d:?\d\d)$/i.exec(value) ?? [];
-  const parsed = new Date(`${day}T${clock}${zone?.replace(' ', '+').toUpperCase()}`);
-  // Date rolls 30 February over into March.
-  if (!Number.isNaN(parsed.getTime()) && new Date(`${day}`).toISOString().startsWith(`${day}`))
-    return parsed;
-  throw new InvalidInputError(name, 'must be a time with a zone, such as 2026-01-31T09:30:00Z');
+  return parseTime(name, value.replace(/(?<=:\d\d(?:\.\d+)?) /, '+'));
 }
 
 /**
