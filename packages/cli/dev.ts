@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { relative, resolve } from 'node:path';
 import { SAMPLE_APP } from '../bundling/package-files.ts';
-import type { App } from '../core/index.ts';
+import type { App, Stores } from '../core/index.ts';
 import { BrokenApp } from '../local/broken-app.ts';
 import { findJava, startDynamoDbLocal } from '../local/dynamodb-local.ts';
 import { clusterFromKubeconfig } from '../local/kubeconfig.ts';
@@ -11,14 +11,14 @@ import { watchApp } from '../local/watch-app.ts';
 import { settingsOf } from '../watcher/module.ts';
 import type { Cluster } from '../watcher/poll/api.ts';
 import { deployEach } from './reload.ts';
+import { nameOfStore, type RoleFlags, storesElsewhere } from './stores.ts';
 import { printable, terminalLogger } from './terminal.ts';
 
-export interface DevFlags {
+export interface DevFlags extends RoleFlags {
   port: number;
   busPort?: number;
   sqsPort?: number;
   data: string;
-  store?: 'dynamodb' | 'memory';
   dynamodbEndpoint?: string;
   token?: string;
   kubeconfig?: string;
@@ -43,11 +43,13 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
   const { value: build } = await builds.next();
   if (build instanceof BrokenApp) throw build;
   const clusters = await chooseClusters(flags, build.app);
-  const { store, description } = await chooseStore(flags);
+  const elsewhere = await storesElsewhere(flags);
+  const { store, description } = await chooseStore(flags, elsewhere.stores);
   const { port, busPort, sqsPort, token, verbose = false } = flags;
   const runtime = await startRuntime({
     build,
     store,
+    stores: elsewhere.stores,
     port,
     busPort,
     sqsPort,
@@ -65,7 +67,7 @@ export async function dev(appArgument: string | undefined, flags: DevFlags): Pro
     `EventBridge is on port ${new URL(busUrl).port}, SQS and SNS on port ${new URL(sqsUrl).port}.`,
   );
   for (const { name } of clusters) console.log(printable(`The watcher polls the cluster ${name}.`));
-  console.log(`${description}\n\nTry:`);
+  console.log(`${[description, ...elsewhere.descriptions].join('\n')}\n\nTry:`);
   const curl = token === undefined ? 'curl' : 'curl -H "Authorization: Bearer $TOKEN"';
   const examples = isSample
     ? [
@@ -91,14 +93,21 @@ async function chooseClusters({ kubeconfig, namespace }: DevFlags, app: App): Pr
   return [{ ...(await clusterFromKubeconfig(kubeconfig)), namespaces: namespace }];
 }
 
-async function chooseStore(flags: DevFlags): Promise<{ store: StoreChoice; description: string }> {
+async function chooseStore(
+  flags: DevFlags,
+  given: Partial<Stores>,
+): Promise<{ store: StoreChoice; description: string }> {
   const inMemory = {
     store: { kind: 'memory' },
     description: 'Data is kept in memory, and is lost on exit.',
   } as const;
   const { dynamodbEndpoint: endpoint } = flags;
-  if (endpoint && flags.store === 'memory')
-    throw new Error('--dynamodb-endpoint does not go with --store memory');
+  if (endpoint && flags.store && flags.store !== 'dynamodb')
+    throw new Error(`--dynamodb-endpoint does not go with --store ${nameOfStore(flags.store)}`);
+  if (given.events) {
+    const description = `Data is kept in ${nameOfStore(flags.store ?? '')}.`;
+    return { store: { kind: 'given', events: given.events }, description };
+  }
   if (endpoint)
     return {
       store: { kind: 'dynamodb', endpoint },
@@ -109,7 +118,8 @@ async function chooseStore(flags: DevFlags): Promise<{ store: StoreChoice; descr
   const java = findJava();
   if (!java) {
     const cause = 'DynamoDB Local needs Java 17 or later, which was not found';
-    if (flags.store) throw new Error(`${cause}. Install it, or use --store memory.`);
+    if (flags.store || given.documents || given.views)
+      throw new Error(`${cause}. Install it, or use --store memory.`);
     console.log(`${cause}, so the store is memory.`);
     return inMemory;
   }

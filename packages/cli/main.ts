@@ -1,27 +1,14 @@
 import { readFileSync } from 'node:fs';
-import { Command, InvalidArgumentError, Option } from 'commander';
+import { Command } from 'commander';
 import { packageFile } from '../bundling/package-files.ts';
 import type { DevFlags } from './dev.ts';
 import type { InitFlags } from './init/init.ts';
 import { endWithSignalOrNpm } from './lifetime.ts';
+import { adapterOption, httpUrl, nonEmpty, port } from './options.ts';
 import type { ReplayFlags } from './replay.ts';
 import type { SignalsFlags } from './signals.ts';
-import { printable } from './terminal.ts';
-
-function port(value: string): number {
-  if (/^\d+$/.test(value) && Number(value) <= 65_535) return Number(value);
-  throw new InvalidArgumentError('It must be a number from 0 to 65535.');
-}
-
-function httpUrl(value: string): string {
-  if (URL.canParse(value) && /^https?:$/.test(new URL(value).protocol)) return value;
-  throw new InvalidArgumentError('It must be a URL such as http://127.0.0.1:8000.');
-}
-
-function nonEmpty(value: string): string {
-  if (value !== '') return value;
-  throw new InvalidArgumentError('It must not be empty.');
-}
+import { addStoreCommands } from './store-commands.ts';
+import { printable, withoutCredentials } from './terminal.ts';
 
 function names(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...value.split(',').map((name) => nonEmpty(name.trim()))];
@@ -30,7 +17,8 @@ function names(value: string, earlier: string[] = []): string[] {
 const { version } = JSON.parse(readFileSync(packageFile('package.json'), 'utf8'));
 const program = new Command('streambed')
   .description('A serverless event-sourcing backend for AWS')
-  .version(version);
+  .version(version)
+  .configureOutput({ outputError: (text, write) => write(withoutCredentials(text)) });
 
 // Each command loads its code only when it runs, which keeps the others quick.
 program
@@ -44,12 +32,14 @@ program
   .option('--bus-port <number>', "EventBridge's port (default: a free one)", port)
   .option('--sqs-port <number>', 'the port of SQS and SNS (default: a free one)', port)
   .option('--data <folder>', 'where data is kept between runs', nonEmpty, '.streambed')
-  .addOption(
-    new Option('--store <store>', 'default: dynamodb, or memory without Java').choices([
-      'dynamodb',
-      'memory',
-    ]),
+  .option(
+    '--store <store>',
+    'dynamodb, memory or postgres://… (default: dynamodb, or memory without Java)',
   )
+  .option('--documents <url>', 'keep the state of sagas and the outbox there (default: in --store)')
+  .option('--views <url>', 'keep views there, such as postgres://… or mongodb://…')
+  .option('--snapshots <url>', 'keep snapshots there, such as redis://…')
+  .addOption(adapterOption())
   .option('--dynamodb-endpoint <url>', 'use a DynamoDB that is already running', httpUrl)
   .option('--token <token>', 'require "Authorization: Bearer <token>"', nonEmpty)
   .option('--kubeconfig <file>', "poll the cluster of this file's current context", nonEmpty)
@@ -93,9 +83,13 @@ program
   .option('--json', 'print the incident as JSON')
   .action(async (flags: ReplayFlags) => (await import('./replay.ts')).replay(flags));
 
+addStoreCommands(program);
+
 try {
   await program.parseAsync();
 } catch (error) {
-  console.error(printable(error instanceof Error ? error.message : String(error)));
+  console.error(
+    printable(withoutCredentials(error instanceof Error ? error.message : String(error))),
+  );
   process.exit(1);
 }

@@ -8,6 +8,11 @@ export function printable(text: string): string {
   );
 }
 
+/** An error can quote a misplaced argument, and that may be a database's URL. */
+export function withoutCredentials(text: string): string {
+  return text.replace(/(:\/\/?[^\s:/]*:)(?!password@)\S*@/g, '$1***@');
+}
+
 export function terminalLogger(verbose: boolean): Logger {
   const print = (message: string, { error, ...fields }: Record<string, unknown>) => {
     const trace = error === undefined ? '' : `\n${error instanceof Error ? error.stack : error}`;

@@ -30,7 +30,7 @@ export async function loadApp(appFile: string, bundle: string): Promise<Build | 
 }
 
 /** From a new file each time, since Node runs a module only once. */
-async function importText(code: string): Promise<{ default?: unknown }> {
+export async function importText(code: string): Promise<{ default?: unknown }> {
   const folder = await mkdtemp(join(tmpdir(), 'streambed-'));
   try {
     const file = join(folder, BUNDLE_NAME);

@@ -19,13 +19,13 @@ import {
 } from '../../functions/topology.ts';
 import { waker } from '../../functions/wake.ts';
 import * as watcher from '../../functions/watcher.ts';
-import type { Logger } from '../core/index.ts';
+import type { Logger, Stores } from '../core/index.ts';
 import type { Cluster } from '../watcher/poll/api.ts';
 import { type GatewayOptions, startGateway } from './gateway.ts';
 import { type Invoke, lambdaContext } from './invocation.ts';
 import { type MessagingPorts, startMessaging } from './messaging.ts';
 import { deliverBatch } from './queues.ts';
-import { LOCAL_TABLES, openStorage, type StoreChoice } from './storage.ts';
+import { LOCAL_TABLES, openStorage, prepareStores, type StoreChoice } from './storage.ts';
 import { Supervisor } from './supervisor.ts';
 
 export type { Build };
@@ -33,6 +33,8 @@ export type { Build };
 export interface RuntimeOptions extends MessagingPorts {
   build: Build;
   store: StoreChoice;
+  /** For the roles that are kept elsewhere. They are initialised here, and closed at the end. */
+  stores?: Partial<Stores>;
   port: number;
   token?: string;
   /** For the watcher to poll. */
@@ -74,7 +76,9 @@ async function wire(options: RuntimeOptions, supervisor: Supervisor): Promise<Lo
   const { logger, port, token, clusters = [] } = options;
   const storage = await openStorage(options.store, supervisor);
   const messaging = await startMessaging(options, supervisor);
-  const { stores, dynamodb } = storage.overrides;
+  const { dynamodb } = storage;
+  const stores = { ...storage.stores, ...options.stores };
+  await prepareStores(stores, logger, supervisor);
   // A reload replaces all functions at once, and renaming an event must not stall them.
   const overrides = {
     logger,

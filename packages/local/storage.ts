@@ -1,8 +1,9 @@
 import { DescribeTableCommand, DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { DynamoDBStreamsClient } from '@aws-sdk/client-dynamodb-streams';
 import type { DynamoDBBatchResponse, DynamoDBStreamEvent } from 'aws-lambda';
-import { type ClientConfig, type Overrides, TIMEOUTS } from '../../functions/services.ts';
-import type { Commit, Receipt, WriteResult } from '../core/index.ts';
+import { type ClientConfig, TIMEOUTS } from '../../functions/services.ts';
+import type { Commit, EventStore, Logger, Receipt, Stores, WriteResult } from '../core/index.ts';
+import { LifeCycle } from '../core/stores/life-cycle.ts';
 import { Bell } from '../core/support/bell.ts';
 import { dynamoDbStores } from '../dynamodb/index.ts';
 import { MemoryDocumentStore, MemoryEventStore } from '../memory/index.ts';
@@ -11,7 +12,9 @@ import { followStream } from './stream-trigger.ts';
 import type { Supervisor } from './supervisor.ts';
 
 export type StoreChoice =
-  { kind: 'memory' } | { kind: 'dynamodb'; endpoint: string; accessKeyId?: string };
+  | { kind: 'memory' }
+  | { kind: 'dynamodb'; endpoint: string; accessKeyId?: string }
+  | { kind: 'given'; events: EventStore };
 
 export const LOCAL_TABLES = { events: 'streambed-events', state: 'streambed-state' };
 
@@ -26,7 +29,9 @@ export interface Feed {
 
 /** A store, and how its new commits come to wake the consumers. */
 export interface Storage {
-  overrides: Pick<Overrides, 'stores'> & { dynamodb?: ClientConfig };
+  /** Without them, each function opens DynamoDB for itself. */
+  stores?: Partial<Stores>;
+  dynamodb?: ClientConfig;
   feed(feed: Feed): void;
   /** Says that something may have been written, which saves waiting for the next poll. */
   nudge(): void;
@@ -37,9 +42,39 @@ export function localClient(endpoint: string, accessKeyId = 'streambed'): Requir
 }
 
 export async function openStorage(choice: StoreChoice, supervisor: Supervisor): Promise<Storage> {
+  if (choice.kind === 'given') return polledStorage(choice.events, supervisor);
   return choice.kind === 'memory'
     ? memoryStorage(supervisor)
     : dynamoDbStorage(localClient(choice.endpoint, choice.accessKeyId), supervisor);
+}
+
+export async function prepareStores(
+  stores: Partial<Stores>,
+  logger: Logger,
+  supervisor: Supervisor,
+): Promise<void> {
+  const lifeCycle = new LifeCycle(stores, logger);
+  supervisor.own({ stop: () => lifeCycle.close() });
+  await lifeCycle.initialize();
+}
+
+/** Watches the log's end, which also shows what other processes have written. */
+function polledStorage(events: EventStore, supervisor: Supervisor): Storage {
+  const bell = new Bell();
+  let announced = 0;
+  return {
+    stores: { events },
+    nudge: () => bell.ring(),
+    feed({ wakeConsumers }) {
+      supervisor.repeat('Watching the log', async () => {
+        const rung = bell.rungOr(STREAM_POLL_MS, supervisor.signal);
+        const position = await events.lastPosition();
+        if (position !== announced) await wakeConsumers();
+        announced = position;
+        await rung;
+      });
+    },
+  };
 }
 
 function memoryStorage(supervisor: Supervisor): Storage {
@@ -50,7 +85,7 @@ function memoryStorage(supervisor: Supervisor): Storage {
     }
   })();
   return {
-    overrides: { stores: { events, documents: new MemoryDocumentStore() } },
+    stores: { events, documents: new MemoryDocumentStore() },
     nudge() {},
     feed({ wakeConsumers }) {
       supervisor.repeat('Waking the consumers', async () => {
@@ -72,7 +107,7 @@ async function dynamoDbStorage(config: ClientConfig, supervisor: Supervisor): Pr
   await events.initialize();
   const { signal } = supervisor;
   return {
-    overrides: { dynamodb: config },
+    dynamodb: config,
     nudge: () => bell.ring(),
     feed({ batchSize, sequencer, wakeConsumers }) {
       supervisor.repeat("Reading the events table's stream", async () => {
