@@ -1,7 +1,6 @@
-import { dirname } from 'node:path';
-import { type BuildOptions, buildSync } from 'esbuild';
-import { digest } from '../core/support/digest.ts';
-import { ownModules, packageFile } from './package-files.ts';
+import { spawnSync } from 'node:child_process';
+import type { BuildOptions } from 'esbuild';
+import { packageFile } from './package-files.ts';
 
 export const ESM_FOR_NODE = {
   bundle: true,
@@ -15,19 +14,6 @@ export const ESM_FOR_NODE = {
     js: "import{createRequire as __require_from}from'node:module';const require=__require_from(import.meta.url);",
   },
 } satisfies BuildOptions;
-
-/** Changes with the app's code and with that of its dependencies, but not with comments or paths. */
-export function buildIdOf(appFile: string): string {
-  const { outputFiles } = buildSync({
-    ...ESM_FOR_NODE,
-    entryPoints: [appFile],
-    absWorkingDir: dirname(appFile),
-    external: ['streambed'],
-    minifyWhitespace: true,
-    write: false,
-  });
-  return digest(outputFiles.map(({ text }) => text).join());
-}
 
 /** By role, where a store adapter is exported. A bundle holds no other, and so no other's driver. */
 export type AdapterSources = Record<string, { module: string; name: string }>;
@@ -49,30 +35,30 @@ export function bundleFunction(
     import { createServices } from ${from(packageFile('dist', 'functions', 'services.js'))};
     ${adapterImports.join('')}
     const adapters = { ${Object.keys(adapters)} };
-    export const handler = createHandler(createServices({ app, adapters, buildId: ${from(buildIdOf(appFile))} }, process.env));`;
+    export const handler = createHandler(createServices({ app, adapters, buildId: APP_BUILD_ID }, process.env));`;
   bundleWithApp(contents, appFile, outdir);
 }
 
-/** Writes a program that imports the app as `index.mjs`, and beside it what that loads late. */
+export interface BundlingJob {
+  /** A program that imports the app. It can use the constant `APP_BUILD_ID`. */
+  contents: string;
+  appFile: string;
+  outdir: string;
+  options: BuildOptions;
+}
+
+/** In a process of its own: a construct cannot await, and esbuild's plugins need that. */
 export function bundleWithApp(
   contents: string,
   appFile: string,
   outdir: string,
   options: BuildOptions = {},
 ): void {
-  buildSync({
-    ...ESM_FOR_NODE,
-    stdin: { contents, resolveDir: dirname(appFile) },
-    absWorkingDir: dirname(appFile),
-    // The app and the handlers must share one copy of the error classes.
-    alias: ownModules(),
-    // Names stay, so that stack traces can be read without the start-up cost of source maps.
-    minifySyntax: true,
-    legalComments: 'external',
-    splitting: true,
-    outdir,
-    entryNames: 'index',
-    outExtension: { '.js': '.mjs' },
-    ...options,
+  const input = JSON.stringify({ contents, appFile, outdir, options } satisfies BundlingJob);
+  const bundler = packageFile('dist', 'packages', 'bundling', 'bundler.js');
+  const { status, stderr, error } = spawnSync(process.execPath, [bundler], {
+    input,
+    encoding: 'utf8',
   });
+  if (status !== 0) throw new Error(`${appFile} cannot be bundled:\n${error?.message ?? stderr}`);
 }

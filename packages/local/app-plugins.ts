@@ -1,9 +1,7 @@
-import { readFile } from 'node:fs/promises';
 import { isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { Plugin } from 'esbuild';
 import { resolveOwn } from '../bundling/package-files.ts';
-import { decodeText, EncodingError, utf16Of } from '../core/support/text-file.ts';
 
 /**
  * The app has to use the running copy of Streambed, whose error classes the handlers know. Its
@@ -36,25 +34,5 @@ export const knownBuiltins: Plugin = {
         ? { errors: [{ text: `Node ${process.version} has no module "${path}"` }] }
         : undefined,
     );
-  },
-};
-
-/** esbuild takes every file for UTF-8, and would let a wrong letter into stored events. */
-export const sourceEncodings: Plugin = {
-  name: 'source-encodings',
-  setup(plugin) {
-    plugin.onLoad({ filter: /\.([cm]?[jt]sx?|json)$/, namespace: 'file' }, async ({ path }) => {
-      if (/[\\/]node_modules[\\/]/.test(path)) return undefined;
-      try {
-        const bytes = await readFile(path);
-        const contents = decodeText(bytes);
-        return utf16Of(bytes) && { contents, loader: 'default' };
-      } catch (error) {
-        // esbuild reports a file that it cannot read, and watches for its return.
-        if (!(error instanceof EncodingError)) return undefined;
-        const location = { file: path, line: error.line };
-        return { errors: [{ text: error.message, location }], watchFiles: [path] };
-      }
-    });
   },
 };

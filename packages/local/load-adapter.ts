@@ -2,9 +2,10 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { build } from 'esbuild';
 import { ESM_FOR_NODE } from '../bundling/bundle.ts';
+import { sourceEncodings } from '../bundling/source-encodings.ts';
 import type { StoreAdapter } from '../core/index.ts';
 import { isAdapter } from '../core/stores/adapter.ts';
-import { runningStreambed, sourceEncodings } from './app-plugins.ts';
+import { runningStreambed } from './app-plugins.ts';
 import { importText } from './load-app.ts';
 
 /** Bundled as an app is, so that it can be TypeScript and shares the running error classes. */
