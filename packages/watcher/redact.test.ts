@@ -25,6 +25,23 @@ test.each([
   [`${pem('BEGIN')}\nabc\n${pem('END')} loaded`, '[redacted] loaded'],
   ['to zoë.a+b@mail.example.com, or a%40example.org', 'to [redacted], or [redacted]'],
   ['4111 1111 1111 1111 12/30, card-4111111111111111', '[redacted] 12/30, card-[redacted]'],
+  [
+    'DB_PASS=a SECRET_KEY_BASE=b passwordHash=c',
+    'DB_PASS=[redacted] SECRET_KEY_BASE=[redacted] passwordHash=[redacted]',
+  ],
+  ['password=a&b c', 'password=[redacted] c'],
+  ["password: 'a\\' b' c", 'password: [redacted] c'],
+  ['/x?key=a&sig=b&to=token%3Dc', '/x?key=[redacted]&sig=[redacted]&to=token%3D[redacted]'],
+  ['{"passwords":["a b","c"],"auth":"d"}', '{"passwords":[redacted],"auth":[redacted]}'],
+  ['{"credentials":{"a":{"b":"c d"},"e":"f"}}', '{"credentials":[redacted]'],
+  ['{"name":"DB_PASSWORD","value":"a b"}', '{"name":"DB_PASSWORD","value":[redacted]}'],
+  ['- name: API_KEY\n  value: a', '- name: API_KEY\n  value: [redacted]'],
+  ['<wsse:Password>a b</wsse:Password>', '<wsse:Password>[redacted]</wsse:Password>'],
+  ['root:a@tcp(db:3306)/shop', 'root:[redacted]@tcp(db:3306)/shop'],
+  ['curl -u root:a x', 'curl -u root:[redacted] x'],
+  ["CREATE USER a IDENTIFIED BY 'b c'", 'CREATE USER a IDENTIFIED BY [redacted]'],
+  ['["Authorization","Basic dTpw"]', '["Authorization","Basic [redacted]"]'],
+  [`sk-proj-${'aB'.repeat(9)} sk-${'a1'.repeat(16)}`, '[redacted] [redacted]'],
   ['3782-822463-10005.', '[redacted].'],
 ])('%j is stored as %j', (text, stored) => {
   expect(redactor.text(text)).toBe(stored);
@@ -34,7 +51,11 @@ test.each([
   'secret "db" not found',
   'TokenExpiredError: try again',
   'shop@sha256:4f2a and zod@4.6.7',
-  'http://db:5432/shop',
+  'http://db:5432/shop and auth:8080',
+  'sk-learn-inference-6f7d9c8b5-x2k4q',
+  'Back-off pulling image "example.com/shop/token:1.2"',
+  'repository does not exist or may require authorization: server message: insufficient_scope',
+  'bearer authentication failed, bypass=true',
   'order 4111111111111112 at 1893456000000 took 0.4111111111111111',
 ])('%j is left alone', (text) => {
   expect(redactor.text(text)).toBe(text);
@@ -55,7 +76,10 @@ test('no secret reaches the store, by any field', async () => {
     note: secret,
     nested: { token: 'hunter2' },
     'http.request.header.x-api-key': ['hunter2'],
+    'db.pass': 'hunter2',
+    tokenValue: 'hunter2',
     'usage.tokens': 5,
+    'k8s.secret.name': 'db',
   };
   const events = [{ name: 'exception', attributes: keyValues(attributes) }];
   const inputs = [
@@ -71,8 +95,9 @@ test('no secret reaches the store, by any field', async () => {
     expect(await see(...inputs)).toHaveLength(4);
     return JSON.stringify(await logged());
   };
-  expect(await stored()).not.toContain('hunter2');
-  expect(await stored()).toContain('"usage.tokens":"5"');
+  const redacted = await stored();
+  expect(redacted).not.toContain('hunter2');
+  expect(redacted).toContain('"usage.tokens":"5","k8s.secret.name":"db"');
   expect(await stored({ redact: false })).toContain('hunter2');
   expect(await stored({ redact: [/NOTE/i] })).not.toContain('"note"');
 });

@@ -2,11 +2,31 @@ import type { Settings } from './settings.ts';
 
 const REDACTED = '[redacted]';
 
-const SECRET_NAME = [
+const SECRET_WORD = [
   'pass(?:word|wd|phrase)|pwd|secret|token|credentials?|authorization|cookie|signature',
-  '(?:api|access|account|private|secret|signing|license)[-_.]?key',
+  '(?:api|access|account|private|secret|signing|license|encryption|master|session)[-_.]?key',
+  '(?<![a-z])(?:pass|cv[cv])|(?:j|php)sess(?:ion)?id',
+  // Before a bare colon, these are likelier the name of a service.
+  '(?<![a-z])(?:auth|sig)(?!:)',
 ].join('|');
-const QUOTED = String.raw`\\"[^"]*"?|"[\s\S]*?(?:(?<!\\)"|$)|'[^']*'?`;
+/** Not just any ending: a secret's name, a token's type and a count of tokens are no secrets. */
+const SECRET_NAME = `(?:${SECRET_WORD})(?:[-_.]?(?:value|hash|base|confirm(?:ation)?|string|\\d))?|(?:password|secret|api[-_.]?key)s`;
+
+const QUOTED = String.raw`\\"[^"]*"?|"[\s\S]*?(?:(?<!\\)"|$)|'[\s\S]*?(?:(?<!\\)'|$)`;
+/** No pattern can find the end of a nested one, so that takes the rest of the text. */
+const BRACKETED = String.raw`[[{](?:[^[\]{}]*[\]}](?!\w)|[\s\S]*)`;
+/** An ampersand ends it only where another parameter follows. */
+const BARE = String.raw`(?:(?:bearer|basic) )?\S+?(?=&[\w.[\]-]{1,40}=|\s|$)`;
+const VALUE = `(?:${QUOTED}|${BRACKETED}|${BARE})`;
+
+/** The colon of an image's tag, and one in containerd's words for a refused pull, assign nothing. */
+const COLON = String.raw`:(?<!\w\/[\w.-]{1,63}:(?=\S))(?<!require authorization:)`;
+const QUOTE = String.raw`\\?["']?`;
+const BEFORE_VALUE = [
+  String.raw`${QUOTE}[ \t]{0,8}(?:=>|=|%3D|${COLON})[ \t]{0,8}`,
+  // As Kubernetes lists a container's env.
+  String.raw`${QUOTE},?\s{0,40}${QUOTE}value${QUOTE}: ?`,
+].join('|');
 
 /**
  * What each pattern captures first is kept. To stay linear, a pattern either cannot fail once it
@@ -15,14 +35,23 @@ const QUOTED = String.raw`\\"[^"]*"?|"[\s\S]*?(?:(?<!\\)"|$)|'[^']*'?`;
 const SECRETS = [
   /()-----BEGIN [A-Z ]{0,30}PRIVATE KEY[\s\S]*?(?:-----END [A-Z ]{0,40}-----|$)/g,
   /(:\/\/[^\s:/@]*:)[^\s/]+(?=@)/g,
-  /(\b(?:authorization|cookie): ?)[^\r\n]+/gi,
+  // Go's MySQL driver, and curl.
+  /(\w:)[^\s:]+(?=@(?:tcp|unix)\()/g,
+  /(\s(?:-u|--user) [^\s:]{1,64}:)(?!\d+\s)\S+/g,
+  /(\b(?:(?<!require )authorization|cookie): ?)[^\r\n]+/gi,
+  new RegExp(`((?:${SECRET_NAME})(?:${BEFORE_VALUE})|[?&]key=)${VALUE}`, 'gi'),
   new RegExp(
-    String.raw`((?:${SECRET_NAME})\\?["']?[ \t]{0,8}(?:=>|[:=])[ \t]{0,8}|--[\w-]{0,30}(?:${SECRET_NAME})(?: |", ?))(?:${QUOTED}|(?:(?:bearer|basic) )?[^\s&]+)`,
+    String.raw`(--[\w-]{0,30}(?:${SECRET_NAME})(?: |", ?)|identified by (?=['"]))${VALUE}`,
     'gi',
   ),
-  /(\bbearer )[\w.~+/=-]{8}[\w.~+/=-]*/gi,
+  new RegExp(String.raw`(<[\w:-]{0,30}(?:${SECRET_NAME})>)(?:<!\[CDATA\[)?[^<]+`, 'gi'),
+  /(\bbearer )(?!auth[a-z]*\b)[\w.~+/=-]{8}[\w.~+/=-]*/gi,
+  /(["']Basic )[\w+/=]+(?=\\?["'])/g,
+  /(hooks\.slack\.com\/services\/)[\w/]+/g,
   /()(?<![\w-])eyJ[\w-]{8}[\w-]*\.[\w.-]*/g,
-  /()\b(?:A[KS]IA[A-Z\d]{16}|(?:gh[oprsu]_|github_pat_|glpat-|xox[a-z]-|[rs]k_(?:live|test)_|sk-|whsec_|AIza|k8s-aws-v1\.)[\w-]{16}[\w-]*)/g,
+  /()\b(?:A[KS]IA[A-Z\d]{16}|(?:gh[oprsu]_|github_pat_|glpat-|xox[a-z]-|[rs]k_(?:live|test)_|whsec_|AIza|k8s-aws-v1\.)[\w-]{16}[\w-]*)/g,
+  // A pod's name can begin alike, but has no capitals and no long words.
+  /()\bsk-(?=[\w-]{0,30}(?:[A-Z]|\w{20}))[\w-]{16}[\w-]*/g,
 ];
 
 const EMAIL = /(?<![\p{L}\d_.%+-])[\p{L}\d_.%+-]+(?:@|%40)(?:[\p{L}\d-]{1,63}\.){1,8}\p{L}{2,24}/gu;
@@ -31,7 +60,7 @@ const EMAIL = /(?<![\p{L}\d_.%+-])[\p{L}\d_.%+-]+(?:@|%40)(?:[\p{L}\d-]{1,63}\.)
 const CARD = /(?<![\w.])[2-6]\d{3}(?:\d{9,15}|(?:[ -]\d{4}){3}|[ -]\d{6}[ -]\d{4,5})(?!\w)/g;
 
 const SECRET_ATTRIBUTE = new RegExp(
-  String.raw`(?:${SECRET_NAME})(?![a-z])|^process\.environment_variable\.`,
+  String.raw`(?:${SECRET_NAME})(?![a-z]|[-_.](?:name|type|count)$)|^process\.environment_variable\.`,
   'i',
 );
 

@@ -17,6 +17,13 @@ const UNITS = [
   '-----BEGIN ',
   'sk-',
   'bearer ',
+  'token=[a ',
+  'token=&a',
+  '/token:',
+  '<token',
+  'a:',
+  ' -u a',
+  '"Basic a',
 ];
 
 const LENGTH = 200_000;
