@@ -6,26 +6,36 @@ export interface Clue extends Pick<Entry, 'meets' | 'podName' | 'object' | 'faul
   from: number;
   /** Absent while its fault lasts. */
   until?: number;
-  /** Where clues of several incidents meet, the one that this belongs to. */
-  incidentId?: string;
+  /** When its signal, or while it lasts any other of its object, was recorded. */
+  seenAt: number;
+  /** Where clues of several namespaces or incidents are kept together, the one that this is of. */
+  owner: string;
 }
 
 const CLUES_KEPT = 200;
 /** A storm of one kind must not push out the others. */
 const ALIKE_KEPT = 5;
 
-export function withEntry(clues: readonly Clue[], entry: Entry, incidentId?: string): Clue[] {
+export function withEntry(
+  clues: readonly Clue[],
+  entry: Entry,
+  owner: string,
+  now: number,
+): Clue[] {
   const { meets, podName, object, fault } = entry;
   const at = Date.parse(entry.at);
-  const ends = (clue: Clue) =>
-    isRecovery(entry) && clue.object === object && (fault ?? clue.fault) === clue.fault;
-  const updated = clues.map((clue) => (ends(clue) ? { until: at, ...clue } : clue));
+  const updated = clues.map((clue) => {
+    if (clue.until !== undefined || clue.owner !== owner || clue.object !== object) return clue;
+    const ends = isRecovery(entry) && (fault ?? clue.fault) === clue.fault;
+    return { ...clue, seenAt: now, ...(ends && { until: at }) };
+  });
   if (meets.length === 0) return updated;
 
   const isLasting = fault !== undefined && !isRecovery(entry);
-  const clue = { meets, podName, object, fault, incidentId, from: at };
+  const clue = { meets, podName, object, fault, owner, from: at, seenAt: now };
   const alike = updated.filter(
-    (each) => each.podName === podName && String(each.meets) === String(meets),
+    (each) =>
+      each.owner === owner && each.podName === podName && String(each.meets) === String(meets),
   );
   const surplus = alike.length >= ALIKE_KEPT ? alike[0] : undefined;
   return [
@@ -55,6 +65,6 @@ export function evidenceFor(rule: Rule, clues: readonly Clue[], entry: Entry): C
   return [...new Set(groups.filter((group) => newest && group.includes(newest)).flat())];
 }
 
-export function stillLasting(clues: readonly Clue[]): Clue[] {
-  return clues.filter(({ until }) => until === undefined);
+export function withoutLasting(clues: readonly Clue[], owner: string): Clue[] {
+  return clues.filter((clue) => clue.until !== undefined || clue.owner !== owner);
 }

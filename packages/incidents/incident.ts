@@ -1,8 +1,15 @@
 import { z } from 'zod';
-import { aggregate } from '../core/index.ts';
+import { aggregate, handler, reject } from '../core/index.ts';
 import { bestOf, diagnosis, isBetter } from './diagnosis.ts';
 import { entry, isRecovery, scope, scopeId } from './entry.ts';
-import { afterEntry, dueStep, type Incident, type Timing, timing } from './lifecycle.ts';
+import {
+  afterEntry,
+  dueStep,
+  type Incident,
+  resolution,
+  type Timing,
+  timing,
+} from './lifecycle.ts';
 
 /** Each event but SignalNoted stands alone, since it is published as it is. */
 const summary = z.object({
@@ -13,16 +20,22 @@ const summary = z.object({
 });
 export type Summary = z.infer<typeof summary>;
 
+const note = z.string().max(1000).optional();
+const closing = z.object({
+  incidentId: z.string().regex(/^[\w.:~-]{1,220}:\d+$/, "must be an incident's id"),
+  note,
+});
+
 type State = Incident | null;
 
-/** The incidents of one workload or node, one after another. Only its sagas command it. */
+/** The incidents of one workload or node, one after another. No outside caller commands it. */
 export const incident = aggregate('Incident', {
   events: {
     IncidentOpened: summary,
     IncidentReopened: summary,
     IncidentActivated: summary,
     IncidentDiagnosed: summary,
-    IncidentResolved: summary.extend({ resolution: z.enum(['recovered', 'quiet']) }),
+    IncidentResolved: summary.extend({ resolution, note }),
     SignalNoted: entry.extend({ incidentId: z.string(), cluster: z.string() }),
   },
   stateVersion: 1,
@@ -68,11 +81,28 @@ export const incident = aggregate('Incident', {
     /** Also where it has been resolved meanwhile: the cause is still worth knowing. */
     DiagnoseIncident: {
       input: z.object({ incidentId: z.string(), diagnosis }),
-      id: ({ incidentId }) => incidentId.replace(/:\d+$/, ''),
+      id: scopeIdOf,
       decide(state, { incidentId, diagnosis }) {
         if (!state || summaryOf(state).incidentId !== incidentId) return [];
         if (!isBetter(diagnosis, state.diagnosis)) return [];
         return [{ type: 'IncidentDiagnosed', data: summaryOf({ ...state, diagnosis }) }];
+      },
+    },
+    CloseIncident: {
+      input: closing,
+      id: scopeIdOf,
+      decide(state, { incidentId, note }) {
+        const number = Number(incidentId.split(':').at(-1));
+        if (!state || number < 1 || number > state.number)
+          return reject(`There is no incident ${incidentId}`, 'no_such_incident');
+        if (number < state.number || state.status === 'resolved')
+          return reject(`${incidentId} is resolved already`, 'already_resolved');
+        return [
+          {
+            type: 'IncidentResolved',
+            data: { ...summaryOf(state), resolution: 'manual' as const, note },
+          },
+        ];
       },
     },
     ReviewIncident: {
@@ -83,6 +113,16 @@ export const incident = aggregate('Incident', {
     },
   },
 });
+
+/** The one thing that an operator may do to an incident. */
+export const resolveIncident = handler('ResolveIncident', {
+  input: closing,
+  handle: (input, transaction) => transaction.send(incident, 'CloseIncident', input),
+});
+
+function scopeIdOf({ incidentId }: { incidentId: string }): string {
+  return incidentId.replace(/:\d+$/, '');
+}
 
 function opened(data: Summary, now: number): Incident {
   return {

@@ -61,7 +61,8 @@ describe('an incident', () => {
     });
     await wait(1);
     expect(await get()).toMatchObject({ status: 'active' });
-    await wait(86_400);
+    for (const _day of range(3)) await wait(80_000).then(() => see(looping('a'), looping('b')));
+    expect((await get()).signalCounts).toEqual({ CrashLoopBackOff: 2 });
     await see(pod({ name: 'a', readySince: 0 }));
     await wait(3600);
     expect(await get()).toMatchObject({ status: 'active' });
@@ -88,6 +89,52 @@ describe('an incident', () => {
     expect(await get()).toMatchObject({ status: 'active' });
     await see(deployment({ stalled: false }));
     expect(await get()).toMatchObject({ status: 'resolved' });
+  });
+
+  test('expires a day after its object was last reported, and returns with it', async () => {
+    const { see, wait, get } = operating();
+    await see(looping());
+    await wait(86_000);
+    await see(traces([failed(1)]));
+    await wait(399);
+    expect(await get()).toMatchObject({ status: 'active' });
+    await wait(1);
+    expect(await get()).toMatchObject({ status: 'resolved', resolution: 'expired' });
+    await see(looping());
+    await wait(3600);
+    expect(await get()).toMatchObject({ status: 'active', reopenings: 1 });
+  });
+
+  test('is resolved by an operator, once, and not by one of a tenant', async () => {
+    const { see, wait, get, backend } = operating();
+    const resolve = (incidentId, caller = {}) =>
+      backend.as(caller).send('ResolveIncident', { incidentId, note: 'Rolled back' });
+    const refusal = (...given) => resolve(...given).catch(({ reason, code }) => reason ?? code);
+    await see(looping());
+    expect(await refusal(CHECKOUT, { tenantId: 'a' })).toBe('no_such_incident');
+    expect(await refusal('default:shop:checkout:2')).toBe('no_such_incident');
+    expect(await refusal('checkout')).toBe('invalid_input');
+    await resolve(CHECKOUT);
+    expect(await refusal(CHECKOUT)).toBe('already_resolved');
+    await wait(1801);
+    expect(await get()).toMatchObject({ status: 'resolved', resolution: 'manual' });
+    expect((await get()).timeline.at(-1).summary).toBe('Rolled back');
+
+    await see(deployment());
+    expect(await refusal(CHECKOUT)).toBe('already_resolved');
+    expect(await get('default:shop:checkout:2')).toMatchObject({ cause: 'unknown' });
+  });
+
+  test('takes telemetry with no namespace, while only one namespace has its name', async () => {
+    const { see, get } = operating();
+    const unplaced = (n) => traces([failed(n)], { 'service.name': 'checkout' });
+    await see(looping(), unplaced(1));
+    expect(await get('default::checkout:1')).toBeUndefined();
+    const { metadata, ...stalled } = deployment();
+    await see({ ...stalled, metadata: { ...metadata, namespace: 'staging' } }, unplaced(2));
+    for (const id of [CHECKOUT, 'default::checkout:1'])
+      expect(await get(id)).toMatchObject({ signalCounts: { OTelSpanError: 1 } });
+    expect(await get('default:staging:checkout:1')).toMatchObject({ cause: 'unknown' });
   });
 
   test('of errors becomes active only if they go on', async () => {
@@ -178,17 +225,45 @@ describe.each([
   });
 });
 
-test('a fault counts for a rule for as long as it lasts, and no longer', async () => {
-  for (const [cause, meanwhile] of [
-    ['node failure', []],
-    ['unknown', [ready('True', 60)]],
-  ]) {
-    const { see, wait, get } = operating();
-    await see(ready('Unknown'), ...meanwhile);
-    await wait(7200);
-    await see(event('Evicted', { seconds: 7200 }));
+test.each([
+  ['lasts', 'node failure', 90_000, ({ see }) => see(ready('Unknown'))],
+  [
+    'is seen again',
+    'node failure',
+    172_000,
+    ({ see, wait }) => wait(1000).then(() => see(ready('Unknown'))),
+  ],
+  ['has ended', 'unknown', 60_000, ({ see }) => see(ready('True', 60))],
+  ['has expired', 'unknown', 90_000, () => {}],
+  [
+    'was resolved',
+    'unknown',
+    60_000,
+    ({ backend }) => backend.send('ResolveIncident', { incidentId: NODE }),
+  ],
+])(
+  "an eviction long after a node's fault that %s is %s",
+  async (_how, cause, seconds, meanwhile) => {
+    const system = operating();
+    const { see, wait, get } = system;
+    await see(ready('Unknown'));
+    await wait(seconds / 2);
+    await meanwhile(system);
+    await wait(seconds / 2);
+    await see(event('Evicted', { seconds }));
     expect(await get()).toMatchObject({ cause });
-  }
+  },
+);
+
+test('rules whose functions read alike are told apart', async () => {
+  const above = (limit, severity) => ({
+    cause: 'retries',
+    severity,
+    when: [{ type: 'OTelSpanError', where: { retries: (n) => Number(n) > limit } }],
+  });
+  const { see, get } = operating({ rules: [above(100, 'P1'), above(2, 'P2')] });
+  await see(query());
+  expect(await get()).toMatchObject({ cause: 'retries', severity: 'P2' });
 });
 
 test.each([

@@ -11,8 +11,13 @@ export const timing = z.object({
   quietSeconds: seconds.default(300),
   /** A signal within this time of the resolution reopens the incident, and a later one opens another. */
   reopenSeconds: seconds.default(1800),
+  /** A lasting fault stops counting when its object has not been reported for this long. */
+  expireSeconds: seconds.default(86_400),
 });
 export type Timing = z.infer<typeof timing>;
+
+export const resolution = z.enum(['recovered', 'quiet', 'expired', 'manual']);
+export type Resolution = z.infer<typeof resolution>;
 
 /** The latest incident of a workload or node. Times are when things were recorded. */
 export interface Incident {
@@ -25,7 +30,7 @@ export interface Incident {
   lastFaultAt: number;
   lastNewsAt: number;
   /** By object, its lasting faults. A pod is listed until it has recovered or gone. */
-  ailing: Record<string, string[]>;
+  ailing: Record<string, { faults: string[]; seenAt: number }>;
   hasAffectedPods: boolean;
 }
 
@@ -35,16 +40,17 @@ export function afterEntry(incident: Incident, entry: Entry, now: number): Incid
   if (object === undefined) return next;
 
   const { [object]: before, ...others } = incident.ailing;
-  const rest = before?.filter((each) => each !== fault) ?? [];
+  const rest = before?.faults.filter((each) => each !== fault) ?? [];
+  const ailingWith = (faults: string[]) => ({ ...others, [object]: { faults, seenAt: now } });
   const isPod = object.startsWith('Pod/');
   if (isRecovery(entry)) {
     const isStillAiling = before && fault !== undefined && (isPod || rest.length > 0);
-    return { ...next, ailing: isStillAiling ? { ...others, [object]: rest } : others };
+    return { ...next, ailing: isStillAiling ? ailingWith(rest) : others };
   }
   if (!isPod && fault === undefined) return next;
   return {
     ...next,
-    ailing: { ...others, [object]: fault === undefined ? rest : [...rest, fault] },
+    ailing: ailingWith(fault === undefined ? rest : [...rest, fault]),
     hasAffectedPods: incident.hasAffectedPods || isPod,
   };
 }
@@ -52,14 +58,16 @@ export function afterEntry(incident: Incident, entry: Entry, now: number): Incid
 /** The step that an open incident is due to take, if any. */
 export function dueStep(
   incident: Incident,
-  { activeSeconds, quietSeconds }: Timing,
+  { activeSeconds, quietSeconds, expireSeconds }: Timing,
   now: number,
-): 'recovered' | 'quiet' | 'active' | undefined {
+): Resolution | 'active' | undefined {
   const { status, since, ailing, hasAffectedPods, lastFaultAt, lastNewsAt } = incident;
-  const faults = Object.values(ailing);
-  if (hasAffectedPods && faults.length === 0) return 'recovered';
-  const hasFault = faults.some((lasting) => lasting.length > 0);
-  if (!hasFault && now - lastNewsAt >= quietSeconds * 1000) return 'quiet';
+  const objects = Object.values(ailing);
+  if (hasAffectedPods && objects.length === 0) return 'recovered';
+  const faulty = objects.filter(({ faults }) => faults.length > 0);
+  const hasFault = faulty.some(({ seenAt }) => now - seenAt < expireSeconds * 1000);
+  if (!hasFault && now - lastNewsAt >= quietSeconds * 1000)
+    return faulty.length > 0 ? 'expired' : 'quiet';
   const lasted = (hasFault ? now : lastFaultAt) - since;
   return status === 'detecting' && lasted >= activeSeconds * 1000 ? 'active' : undefined;
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { appModule, destination, route } from '../core/index.ts';
 import { eventBridge } from '../publishers/event-bridge.ts';
 import { signals } from '../watcher/signals.ts';
-import { incident } from './incident.ts';
+import { incident, resolveIncident } from './incident.ts';
 import { type Timing, timing } from './lifecycle.ts';
 import { compileRules, type IncidentRule, ruleSchema } from './rules.ts';
 import { incidentClock, nodeRules, signalsToIncidents } from './sagas.ts';
@@ -29,8 +29,9 @@ export function incidents(options: IncidentOptions = {}) {
   const rules = compileRules(own, withinSeconds);
   return appModule('incidents', {
     aggregates: [incident],
+    handlers: [resolveIncident],
     projections: [incidentsView],
-    sagas: [signalsToIncidents(rules, times), nodeRules(rules), incidentClock(times)],
+    sagas: [signalsToIncidents(rules, times), nodeRules(rules, times), incidentClock(times)],
     routes: [
       route({
         from: [incident],

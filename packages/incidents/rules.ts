@@ -12,7 +12,7 @@ export interface IncidentRule {
   cause: string;
   severity: Diagnosis['severity'];
   /** All must be met. `where` names a signal's fields, attributes or resource attributes. */
-  when: readonly (SignalType | { type: SignalType; where: Record<string, Expectation> })[];
+  when: readonly (SignalType | { type: SignalType; where?: Record<string, Expectation> })[];
   /** What the signals must share. The default is the workload. */
   same?: 'pod' | 'workload' | 'node';
   /** The default is 300. */
@@ -35,8 +35,8 @@ const expectation = z.custom<Expectation>(
   (value) => value instanceof RegExp || /^(string|number|boolean|function)$/.test(typeof value),
 );
 const condition = z.preprocess(
-  (given) => (typeof given === 'string' ? { type: given, where: {} } : given),
-  z.strictObject({ type, where: z.record(z.string(), expectation) }),
+  (given) => (typeof given === 'string' ? { type: given } : given),
+  z.strictObject({ type, where: z.record(z.string(), expectation).default({}) }),
 );
 
 export const ruleSchema = z.strictObject({
@@ -61,14 +61,18 @@ export function compileRules(own: Checked[], defaultSeconds: number): Rule[] {
     diagnosis: { cause: rule.cause, severity: rule.severity, precedence },
     same: rule.same,
     withinMs: (rule.withinSeconds ?? defaultSeconds) * 1000,
-    conditions: rule.when.map((each) => ({ ...each, id: idOf(each) })),
+    conditions: rule.when.map((each, at) => ({ ...each, id: idOf(each, at, rule) })),
   }));
 }
 
-/** It is stored with signals, so it must not change when rules are added or reordered. */
-function idOf({ type, where }: Checked['when'][number]): string {
-  const tests = Object.entries(where);
-  return tests.length === 0 ? type : `${type}:${digest(tests.join('\n'))}`;
+/**
+ * It is stored with signals, so it must not change when rules are added or reordered. Functions
+ * of the same text can test different things, so a condition with tests is its rule's alone.
+ */
+function idOf({ type, where }: Checked['when'][number], at: number, rule: Checked): string {
+  if (Object.keys(where).length === 0) return type;
+  const all = rule.when.map((each) => [each.type, ...Object.entries(each.where)]);
+  return `${type}:${digest([rule.cause, rule.severity, rule.same, rule.withinSeconds, at, ...all].join('\n'))}`;
 }
 
 export function conditionsMetBy({ type, data }: Signal, rules: readonly Rule[]): string[] {
@@ -77,9 +81,11 @@ export function conditionsMetBy({ type, data }: Signal, rules: readonly Rule[]):
     const source = sources.find((each) => Object.hasOwn(each, name));
     return source !== undefined && isExpected(String(Reflect.get(source, name)), expected);
   };
+  // An incident that a reminder opens has not seen the fault begin.
+  const told = type === 'FaultPersists' ? data.fault : type;
   const met = rules
     .flatMap(({ conditions }) => conditions)
-    .filter((each) => each.type === type && Object.entries(each.where).every(holds));
+    .filter((each) => each.type === told && Object.entries(each.where).every(holds));
   return [...new Set(met.map(({ id }) => id))];
 }
 

@@ -1,8 +1,9 @@
 import { projection, type RecordedEvent } from '../core/index.ts';
+import { isNote } from '../watcher/signals.ts';
 import type { Diagnosis } from './diagnosis.ts';
 import { type Scope, scope } from './entry.ts';
 import { incident, type Summary } from './incident.ts';
-import type { Incident } from './lifecycle.ts';
+import type { Incident, Resolution } from './lifecycle.ts';
 
 export interface Moment {
   at: string;
@@ -19,7 +20,7 @@ export interface IncidentDocument extends Scope, Pick<Diagnosis, 'cause' | 'seve
   status: Incident['status'];
   openedAt: string;
   resolvedAt?: string;
-  resolution?: 'recovered' | 'quiet';
+  resolution?: Resolution;
   reopenings: number;
   /** By type. */
   signalCounts: Record<string, number>;
@@ -30,9 +31,11 @@ export interface IncidentDocument extends Scope, Pick<Diagnosis, 'cause' | 'seve
 
 const MOMENTS_KEPT = 100;
 
-const RESOLUTIONS = {
+const RESOLUTIONS: Record<Resolution, string> = {
   recovered: 'Every affected pod has recovered or gone',
   quiet: 'No fault is left, and it has been quiet',
+  expired: 'What had a fault is no longer reported',
+  manual: 'Resolved by an operator',
 };
 
 export const incidentsView = projection('incidents', {
@@ -73,15 +76,15 @@ export const incidentsView = projection('incidents', {
       status: 'active',
     }),
     IncidentDiagnosed: (document, _data, event) => stepped(document, event),
-    IncidentResolved: (document, { resolution }, event) => ({
-      ...stepped(document, event, RESOLUTIONS[resolution]),
+    IncidentResolved: (document, { resolution, note }, event) => ({
+      ...stepped(document, event, note || RESOLUTIONS[resolution]),
       status: 'resolved',
       resolvedAt: event.timestamp,
       resolution,
     }),
     SignalNoted(document, { at, type, subject, summary, signal, leftOut }) {
       if (leftOut !== undefined) document.leftOut += leftOut;
-      else if (type !== 'FaultCleared')
+      else if (!isNote({ type }))
         document.signalCounts[type] = (document.signalCounts[type] ?? 0) + 1;
       return withMoment(document, { at, type, subject, summary, signal });
     },

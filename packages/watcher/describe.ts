@@ -30,6 +30,7 @@ const DESCRIPTIONS: { [Type in SignalType]: (data: DataOf<Type>) => string } = {
     [attrs['exception.type'] ?? eventName, attrs['exception.message']].filter(Boolean).join(': '),
   OTelLogMatch: ({ severity, body }) => `${severity} ${body}`,
   FaultCleared: ({ fault }) => `${fault} is over`,
+  FaultPersists: ({ fault }) => `${fault} goes on`,
   SignalsLeftOut: ({ counts }) => `${total(counts)} more signals were over the cap`,
 };
 

@@ -94,7 +94,7 @@ export class Memory {
 
   apply(signal: Signal, recordedAt: number): void {
     const { type, data } = signal;
-    this.#say(data.key, Date.parse(data.at));
+    if (type !== 'FaultPersists') this.#say(data.key, Date.parse(data.at));
     if ('object' in data) this.#track(type, data, recordedAt);
     else if (type !== 'SignalsLeftOut') this.#count(type, recordedAt);
   }
@@ -135,7 +135,7 @@ export class Memory {
     if (known && isAnother(known.object, object)) return;
     const trouble = { faults: {}, ...known, place: place.parse(data), object, recordedAt };
     if (type === 'ProbeFailure') trouble.probeFailedAt = Date.parse(data.at);
-    if (fault) trouble.faults[fault] = Date.parse(data.at);
+    if (fault && type !== 'FaultPersists') trouble.faults[fault] = Date.parse(data.at);
     if (fault && type === 'FaultCleared') delete trouble.faults[fault];
 
     const isOver =

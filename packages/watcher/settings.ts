@@ -13,6 +13,8 @@ const schema = z.strictObject({
   stalledSeconds: seconds.default(300),
   /** The first poll ignores Events and terminations that are older. */
   lookBackSeconds: seconds.default(300),
+  /** How often a lasting fault that is seen again is noted, so that its incident does not expire. */
+  remindSeconds: seconds.positive().default(21_600),
   slowSpanSeconds: seconds.positive().default(5),
   /** Admits every span event, and not only exceptions, errors and logs. */
   allSpanEvents: z.boolean().default(false),

@@ -55,7 +55,7 @@ const span = telemetry.extend({
   endTime: time,
 });
 
-/** What the watcher records: the twenty signals and, in order with them, two notes. */
+/** What the watcher records: the twenty signals and, in order with them, three notes. */
 export const signals = category('Signal', {
   events: {
     CrashLoopBackOff: kubernetes.extend({
@@ -100,6 +100,8 @@ export const signals = category('Signal', {
     }),
 
     FaultCleared: kubernetes.extend({ fault: text }),
+    /** Tells a fault that goes on from one whose object is no longer reported. */
+    FaultPersists: kubernetes.extend({ fault: text }),
     /** By type, how many signals of one batch were over their service's cap. */
     SignalsLeftOut: base.extend({ serviceName: text, counts: z.record(text, count) }),
   },
@@ -120,8 +122,8 @@ export type DetailsOf<Type extends SignalType> = Omit<
   keyof z.infer<typeof kubernetes>
 >;
 
-export function isNote({ type }: Signal): boolean {
-  return type === 'FaultCleared' || type === 'SignalsLeftOut';
+export function isNote({ type }: { type: string }): boolean {
+  return type === 'FaultCleared' || type === 'FaultPersists' || type === 'SignalsLeftOut';
 }
 
 /** A signal as people and programs are shown it: its type beside its fields. */

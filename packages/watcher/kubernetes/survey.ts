@@ -51,6 +51,7 @@ export class Survey {
 
   #judge({ reports, objects, runs }: Shard, memory: Memory): Signal[] {
     const signals: Signal[] = [];
+    const troubled: Sighting[] = [];
     const judge = (sighting: Sighting) => {
       const verdict = new Verdict(sighting, memory, this.circumstances);
       if (sighting.reportedAt === undefined) {
@@ -60,6 +61,7 @@ export class Survey {
       }
       sighting.judge(verdict);
       signals.push(...verdict.signals);
+      if (verdict.trouble) troubled.push(sighting);
     };
     const present = new Map(objects.map((sighting) => [idOf(sighting), sighting]));
 
@@ -77,6 +79,12 @@ export class Survey {
     for (const sighting of objects) judge(sighting);
     for (const known of this.#remembered(memory)) {
       if (this.#isListed(known) && !present.has(idOf(known))) judge(departure(known));
+    }
+    // Last, since a later sighting may have ended the fault.
+    for (const sighting of troubled) {
+      const verdict = new Verdict(sighting, memory, this.circumstances);
+      verdict.remind();
+      signals.push(...verdict.signals);
     }
     return signals;
   }

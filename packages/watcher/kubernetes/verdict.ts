@@ -121,6 +121,14 @@ export class Verdict {
     this.clear(fault);
   }
 
+  /** Notes the faults that the object is left with, if nothing has been said of it for long. */
+  remind(): void {
+    const { trouble, now } = this;
+    if (!trouble || now - trouble.recordedAt < this.settings.remindSeconds * 1000) return;
+    for (const fault of Object.keys(trouble.faults))
+      this.#emit('FaultPersists', {}, this.#key('FaultPersists', fault, now), { fault });
+  }
+
   gone(): void {
     this.memory.setProgress(this.#id);
     if (!this.trouble) return;
