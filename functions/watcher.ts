@@ -6,15 +6,14 @@ import type {
   SQSEvent,
 } from 'aws-lambda';
 import { type GatewayEvent, requestFrom } from '../packages/http/api-gateway.ts';
-import { bearsToken } from '../packages/http/bearer.ts';
 import { problemFor } from '../packages/http/problem.ts';
 import { addText } from '../packages/watcher/documents.ts';
 import { ingest } from '../packages/watcher/http/ingest.ts';
 import type { Cluster } from '../packages/watcher/poll/api.ts';
 import { type Outcome, Watcher } from '../packages/watcher/watcher.ts';
+import { ingestToken } from './ingest-token.ts';
 import { lambda } from './lambda.ts';
 import { reporter } from './metrics.ts';
-import { secretReader } from './secret.ts';
 import type { Services } from './services.ts';
 import { type PollEvent, VARIABLES } from './topology.ts';
 
@@ -24,13 +23,13 @@ type Event = PollEvent | SQSEvent | APIGatewayRequestAuthorizerEventV2 | Gateway
 const DEADLINE_MARGIN_MS = 20_000;
 
 export function createHandler(services: Services) {
-  const { backend, stores, logger, clientConfig, variable } = services;
+  const { backend, stores, logger } = services;
   const clusters = services.clusters ?? eksClusters(services);
   const defaultCluster = clusters.length === 1 ? clusters[0]?.name : undefined;
   const watcher = new Watcher({ backend, documents: stores.documents, logger, defaultCluster });
   const report = reporter(services);
   const lastFailures = new Map<string, string>();
-  let readToken: ReturnType<typeof secretReader> | undefined;
+  const token = ingestToken(services);
 
   function account({ signals, leftOut, rejected, problems }: Outcome): void {
     if (rejected > 0) logger.warn('Records could not be read', { rejected, problems });
@@ -62,14 +61,9 @@ export function createHandler(services: Services) {
     return { batchItemFailures: [] };
   }
 
-  /** API Gateway asks this before it passes on a request. */
-  async function authorize({ headers }: APIGatewayRequestAuthorizerEventV2) {
-    readToken ??= secretReader(variable(VARIABLES.ingestSecret), clientConfig);
-    return { isAuthorized: bearsToken(headers?.authorization, (await readToken())?.trim()) };
-  }
-
   async function answer(event: GatewayEvent): Promise<APIGatewayProxyStructuredResultV2> {
-    const handle = async () => ingest(watcher, logger, requestFrom(event));
+    const handle = async () =>
+      ingest(watcher, logger, requestFrom(event), () => token.admit(event));
     const { response, outcome } = await handle().catch((error) => ({
       response: problemFor(error),
       outcome: undefined,
@@ -88,7 +82,7 @@ export function createHandler(services: Services) {
   return lambda<Event, unknown>(services, (event, context) => {
     if ('poll' in event) return poll(event, context);
     if ('Records' in event) return receive(event);
-    return 'routeArn' in event ? authorize(event) : answer(event);
+    return 'routeArn' in event ? token.authorize(event) : answer(event);
   });
 }
 

@@ -33,7 +33,8 @@ export function startApi(template, functions, fail) {
       const [, target] = /functions\/(.*)\/invocations/.exec(get('AuthorizerUri'));
       const event = { version: '2.0', type: 'REQUEST', routeArn, headers: { authorization } };
       const source = arn('execute-api', `${apiId}/authorizers/${id}`);
-      return (await call(target, source, event)).isAuthorized === true && { lambda: null };
+      const { isAuthorized, context = null } = await call(target, source, event);
+      return isAuthorized === true && { lambda: context };
     },
     JWT(route, token = '{}') {
       const claims = JSON.parse(token);

@@ -12,16 +12,18 @@ const ROUTES = new Map([
   ['/v1/logs', otlpRoute('logs')],
 ]);
 
-/** Answers every request, and tells the outcome of one that was judged. */
+/** Answers every request, and tells the outcome of one that was judged. `admit` refuses by throwing. */
 export async function ingest(
   watcher: Watcher,
   logger: Logger,
   request: HttpRequest,
+  admit?: () => Promise<void>,
 ): Promise<{ response: BinaryResponse; outcome?: Outcome }> {
   const { path, query } = request;
   const route = ROUTES.get(path);
   if (!route) return { response: problem(404, 'not_found', `There is no route ${path}`) };
   try {
+    await admit?.();
     const cluster = query.get('cluster') ?? undefined;
     if (cluster !== undefined) assertId('cluster', cluster);
     const batch = watcher.batch('http', cluster);

@@ -19,6 +19,7 @@ const PROTOBUF = 'application/x-protobuf';
 
 /** The codes of google.rpc.Status. */
 const INVALID_ARGUMENT = 3;
+const PERMISSION_DENIED = 7;
 const RESOURCE_EXHAUSTED = 8;
 const UNAVAILABLE = 14;
 
@@ -86,6 +87,8 @@ function statusOf(error: unknown): { status: number; code: number; message: stri
     return { status: 415, code: INVALID_ARGUMENT, message: error.message };
   if (hasCode(error, 'invalid_input'))
     return { status: 400, code: INVALID_ARGUMENT, message: error.message };
+  if (hasCode(error, 'forbidden'))
+    return { status: 403, code: PERMISSION_DENIED, message: error.message };
   if (hasCode(error, 'too_large'))
     return { status: 413, code: RESOURCE_EXHAUSTED, message: error.message };
   // Exporters drop a batch on a 500, and try again on a 503.
