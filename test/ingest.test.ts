@@ -51,11 +51,9 @@ async function postProtobuf(url, body) {
 }
 
 describe.each([
-  ['JSON', 'none', JsonTraces, JsonLogs],
-  ['JSON', 'gzip', JsonTraces, JsonLogs],
-  ['protobuf', 'none', ProtobufTraces, ProtobufLogs],
-  ['protobuf', 'gzip', ProtobufTraces, ProtobufLogs],
-])("OpenTelemetry's %s exporters, with compression %s,", (_format, compression, Traces, Logs) => {
+  ['JSON', ['gzip', 'none'], JsonTraces, JsonLogs],
+  ['protobuf', ['none', 'gzip'], ProtobufTraces, ProtobufLogs],
+])("OpenTelemetry's %s exporters, with compression %s,", (_format, compressions, Traces, Logs) => {
   test('are understood, and a batch that they send again adds nothing', async () => {
     const { url, signals } = await start(shop, { token: 'secret' });
     const attributes = { text: 'grüß', zero: 0, negative: -7, half: 0.5, no: false, list: ['a'] };
@@ -70,12 +68,9 @@ describe.each([
       { severityNumber: 9, body: 'Fine' },
       { severityText: 'error', body: { order: 7 }, attributes, timestamp: [1893456007, 0] },
     ]);
-    const config = (path) => ({
-      url: url + path,
-      compression,
-      headers: { authorization: 'Bearer secret' },
-    });
-    for (const _attempt of [1, 2]) {
+    for (const compression of compressions) {
+      const headers = { authorization: 'Bearer secret' };
+      const config = (path) => ({ url: url + path, compression, headers });
       expect(await exported(new Traces(config('/v1/traces')), spans)).toEqual({ code: 0 });
       expect(await exported(new Logs(config('/v1/logs')), records)).toEqual({ code: 0 });
     }
@@ -147,6 +142,7 @@ test('a bad request gets a status that says why, and stores nothing', async () =
   const { url, post, signals } = await start();
   const gzip = { 'content-encoding': 'gzip' };
   const bomb = gzipSync(Buffer.alloc(17 * 1024 * 1024, ' '));
+  const tiny = logs(Array(100_001).fill({ severityNumber: 17 }));
   for (const [status, cause, path, body, headers] of [
     [400, 'not valid JSON', '/v1/traces', '{"resourceSpans'],
     [400, 'post it to /v1/traces', '/v1/logs', traces([failed(1)])],
@@ -154,6 +150,7 @@ test('a bad request gets a status that says why, and stores nothing', async () =
     [400, 'not gzip', '/v1/logs', '{}', gzip],
     [413, 'inflates', '/v1/logs', bomb, gzip],
     [413, 'inflates', '/v1/kubernetes', bomb, gzip],
+    [413, 'would-be signals', '/v1/logs', tiny],
     [413, 'larger', '/v1/traces', ' '.repeat(7_000_000)],
     [415, 'Content-Type', '/v1/logs', '{}', { 'content-type': 'text/html' }],
     [415, 'Content-Encoding', '/v1/kubernetes', '{}', { 'content-encoding': 'br' }],
@@ -217,6 +214,7 @@ test('no caller can forge a signal or command an incident', async () => {
   for (const [path, body] of [
     ['/streams/Signal-forged', { events }],
     ['/streams/Incident-forged', { events }],
+    ['/commands/CloseIncident', { incidentId: 'default:shop:checkout:1' }],
     ['/commands/ReviewIncident', { scopeId: 'default:shop:checkout', timing: {} }],
     [
       '/commands/DiagnoseIncident',

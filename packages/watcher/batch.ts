@@ -1,5 +1,5 @@
 import { ZodError } from 'zod';
-import { describeError } from '../core/errors.ts';
+import { describeError, hasCode } from '../core/errors.ts';
 import { isPlainObject } from '../core/support/json.ts';
 import type { Circumstances, Judge } from './judging.ts';
 import { kindNamed } from './kubernetes/kinds.ts';
@@ -70,6 +70,8 @@ export class Batch {
   }
 
   reject(where: string, error: unknown): void {
+    // That is the fault of the whole batch.
+    if (hasCode(error, 'too_large')) throw error;
     if (this.rejected++ >= PROBLEMS_KEPT) return;
     const issue = error instanceof ZodError ? error.issues[0] : undefined;
     const cause = issue ? `${issue.path.join('.')}: ${issue.message}` : describeError(error);
@@ -110,6 +112,7 @@ export class Batch {
     };
     const fields = isPlainObject(document) ? document : {};
     const { kind = wrapping.kind, type, object, items } = fields;
+    const about = fields.involvedObject || fields.regarding;
     const telemetry = (['traces', 'logs'] as const).find((of) => JSON_NAMES[of].groups in fields);
 
     if (Array.isArray(document)) addAll(document);
@@ -121,9 +124,11 @@ export class Batch {
       // These two hold no object of the watched kind.
       if (type === 'BOOKMARK' || type === 'PullEnd') this.accepted++;
       else this.#add(object, where, { ...wrapping, isDeleted: type === 'DELETED' });
-    } else if (fields.involvedObject || fields.regarding)
+    } else if (about) {
+      // It throws where the kind is misspelt, which would pass for an Event of no interest.
+      if (isPlainObject(about) && typeof about.kind === 'string') kindNamed(about.kind);
       this.#addObject('Event', fields, wrapping);
-    else if (typeof kind === 'string' && kind) this.#addObject(kind, fields, wrapping);
+    } else if (typeof kind === 'string' && kind) this.#addObject(kind, fields, wrapping);
     else throw new TypeError('is neither a Kubernetes object nor OTLP traces or logs');
   }
 

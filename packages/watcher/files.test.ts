@@ -142,6 +142,10 @@ test("what the Collector's receivers send is never taken for a log, and an app's
 test.each([
   [`${lines}{"kind": "Pod", "meta`, 'file, line 5: is not valid JSON, or has been cut short'],
   [json([...both, object('pod', 'db-0')]), 'file, line 1, item 3: kind: must be spelt Pod'],
+  [
+    json([...both, { regarding: { kind: 'pod ' } }]),
+    'file, line 1, item 3: kind: must be spelt Pod',
+  ],
   [`a: [\n---\n${documents}`, expect.stringMatching(/^file, line 2: is not YAML/)],
   [
     json([...both, 7]),

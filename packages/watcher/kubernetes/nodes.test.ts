@@ -21,6 +21,21 @@ test('a node is told once for each episode, across its condition and its Events'
   ]);
 });
 
+test('a fault that is seen again is noted every six hours, and still ends as of when it did', async () => {
+  const { see, wait, logged } = watching();
+  for (const seconds of [0, 21_599, 1, 1]) {
+    wait(seconds);
+    await see(ready('Unknown', 0));
+  }
+  wait(21_600);
+  await see(nodeEvent('NodeNotReady', 1), nodeEvent('NodeReady', 60));
+  expect(await logged()).toMatchObject([
+    { type: 'NodeNotReady' },
+    { type: 'FaultPersists', data: { fault: 'NodeNotReady', at: '2030-01-01T06:00:00.000Z' } },
+    { type: 'FaultCleared' },
+  ]);
+});
+
 test('a NodeNotReady Event on a pod is no signal', async () => {
   expect(await watching().see(event('NodeNotReady'))).toEqual([]);
 });
