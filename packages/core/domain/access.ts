@@ -68,7 +68,9 @@ export class Access {
       ...commands,
       ...Object.fromEntries(internalCommands.map((type) => [type, closed])),
     };
-    this.#internalCategories = internal.flatMap((part) => ('events' in part ? part.name : []));
+    this.#internalCategories = internal.flatMap((part) =>
+      typeof part === 'object' && 'events' in part ? part.name : [],
+    );
     this.views = views;
     this.#streams = streams ?? closedIf(Object.keys(views).length > 0);
     this.#appends = appends ?? closedIf(handlers.some(({ type }) => Object.hasOwn(commands, type)));
@@ -95,7 +97,8 @@ export class Access {
   }
 }
 
-function commandTypesOf(part: Aggregate | Category | Handler): string[] {
+function commandTypesOf(part: Aggregate | Category | Handler | string): string[] {
+  if (typeof part === 'string') return [part];
   if ('commands' in part) return Object.keys(part.commands);
   return 'handle' in part ? [part.type] : [];
 }

@@ -50,7 +50,7 @@ export class App<Definition extends AppDefinition = AppDefinition> {
     readonly access = new Access(),
   ) {
     const { modules = [], source = 'streambed' } = definition;
-    const parts = joinParts([definition, ...modules]);
+    const parts = joinParts(definition);
     const { aggregates, handlers, projections, sagas, inbound, routes, destinations } = parts;
     // A URI reference, as CloudEvents asks; EventBridge keeps "aws." for itself.
     assertName('source', source, /^(?!aws\.)[\w./:-]{1,256}$/);
@@ -153,8 +153,7 @@ export function app<
     P | PartsOf<M, 'projections'>
   >
 > {
-  const parts = joinParts([definition, ...(definition.modules ?? [])]);
-  return new App(definition, new Access(authorize, parts));
+  return new App(definition, new Access(authorize, joinParts(definition)));
 }
 
 function routeName(category: string, type: string, destination: string): string {

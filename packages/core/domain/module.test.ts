@@ -50,6 +50,12 @@ test("a module's parts work together with those of the app and of other modules"
   expect(await backend.as({}).view('rings').get('oven')).toEqual({ count: 1 });
 });
 
+test('parts that are meant for another module join only an app that has it', () => {
+  const bridge = appModule('bridge', { beside: { alarm: { sagas: [ringing] } } });
+  expect([...app({ modules: [bridge, alarm] }).sagas.values()]).toEqual([ringing]);
+  expect(app({ modules: [bridge] }).sagas.size).toBe(0);
+});
+
 test('outside callers cannot write what is internal, even where appends are open', async () => {
   const open = app({ modules: [alarm], authorize: { appends: () => true } });
   const caller = backendOn(memoryStores(), open).as({});
@@ -67,6 +73,7 @@ test('outside callers cannot write what is internal, even where appends are open
 test.each([
   ['more than one module named alarm', { modules: [alarm, alarm] }],
   ['more than one projection named rings', { modules: [alarm], projections: [rings] }],
+  ['There is no command Knock', { modules: [alarm], internal: ['Knock'] }],
   ['Ring is internal', { modules: [alarm], authorize: { commands: { Ring: () => true } } }],
 ])('an app does not load where it would say "%s"', (message, definition) => {
   expect(() => app(definition)).toThrow(message);

@@ -1,6 +1,6 @@
 import { assertName } from '../support/checks.ts';
 import type { Aggregate } from './aggregate.ts';
-import type { Category } from './category.ts';
+import { type Category, own } from './category.ts';
 import type { Destination, Route } from './destination.ts';
 import type { Handler } from './handler.ts';
 import type { Inbound } from './inbound.ts';
@@ -23,8 +23,8 @@ export interface Parts<
   destinations?: readonly Destination[];
   /** Categories whose appends are validated. Those that another part reads need no mention. */
   categories?: readonly Category[];
-  /** Aggregates, handlers and categories that no outside caller may command or append to. */
-  internal?: readonly (Category | Handler)[];
+  /** Aggregates, handlers, categories and, by name, single commands that are closed to outside callers. */
+  internal?: readonly (Category | Handler | string)[];
 }
 
 /** Parts that an app takes as one. */
@@ -34,13 +34,15 @@ export interface AppModule<
   P extends Projection = Projection,
 > extends Parts<A, H, P> {
   readonly name: string;
+  /** By the name of another module, parts that join only an app that has that one too. */
+  beside?: Readonly<Record<string, Pick<Parts, 'sagas' | 'routes'>>>;
 }
 
 export function appModule<
   A extends Aggregate = never,
   H extends Handler = never,
   P extends Projection = never,
->(name: string, parts: Parts<A, H, P>): AppModule<A, H, P> {
+>(name: string, parts: Omit<AppModule<A, H, P>, 'name'>): AppModule<A, H, P> {
   assertName('module', name);
   return { ...parts, name };
 }
@@ -50,7 +52,12 @@ export type PartsOf<Whole extends Parts, Kind extends keyof Parts> = NonNullable
   Whole[Kind]
 >[number];
 
-export function joinParts(wholes: readonly Parts[]): Required<Parts> {
+export function joinParts(definition: Parts & { modules?: readonly AppModule[] }): Required<Parts> {
+  const { modules = [] } = definition;
+  const bridges = modules.flatMap(({ beside = {} }) =>
+    modules.flatMap(({ name }) => own(beside, name) ?? []),
+  );
+  const wholes: Parts[] = [definition, ...modules, ...bridges];
   return {
     aggregates: wholes.flatMap(({ aggregates = [] }) => aggregates),
     handlers: wholes.flatMap(({ handlers = [] }) => handlers),
