@@ -8,7 +8,7 @@ export default defineConfig({
     alias: [
       { find: /^streambed$/, replacement: source('core') },
       {
-        find: /^streambed\/(memory|dynamodb|postgres|redis|mongodb|publishers|watcher|incidents|testing)$/,
+        find: /^streambed\/(memory|dynamodb|postgres|redis|mongodb|publishers|watcher|incidents|observations|testing)$/,
         replacement: source('$1'),
       },
     ],

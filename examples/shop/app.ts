@@ -1,5 +1,6 @@
 import { app } from 'streambed';
 import { incidents } from 'streambed/incidents';
+import { observations } from 'streambed/observations';
 import { watcher } from 'streambed/watcher';
 import { checkout } from './checkout.ts';
 import { deliveries, orderNews, payments } from './integrations.ts';
@@ -16,7 +17,7 @@ export default app({
   source: 'shop',
   routes: [orderNews],
   inbound: [payments, deliveries],
-  modules: [watcher(), incidents()],
+  modules: [watcher(), incidents(), observations()],
   authorize: {
     commands: {
       ReserveStock: noOutsideCaller,

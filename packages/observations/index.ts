@@ -1,0 +1,2 @@
+export { type ObservationOptions, observations } from './module.ts';
+export { relation } from './relation.ts';
