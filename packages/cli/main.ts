@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { packageFile } from '../bundling/package-files.ts';
+import { addConflictsCommand } from './conflicts/command.ts';
 import type { DevFlags } from './dev.ts';
 import type { InitFlags } from './init/init.ts';
 import { endWithSignalOrNpm } from './lifetime.ts';
@@ -84,6 +85,7 @@ program
   .action(async (flags: ReplayFlags) => (await import('./replay.ts')).replay(flags));
 
 addStoreCommands(program);
+addConflictsCommand(program);
 
 try {
   await program.parseAsync();

@@ -26,3 +26,21 @@ export function adapterOption(): Option {
     'a file that exports a store adapter of your own; repeatable',
   ).argParser((file, earlier: string[] = []) => [...earlier, file]);
 }
+
+export function wholeNumberUpTo(max: number) {
+  return (value: string): number => {
+    if (/^\d+$/.test(value) && Number(value) >= 1 && Number(value) <= max) return Number(value);
+    throw new InvalidArgumentError(`It must be a whole number from 1 to ${max}.`);
+  };
+}
+
+export function dollars(value: string): number {
+  if (/^\d*\.?\d+$/.test(value)) return Number(value);
+  throw new InvalidArgumentError('It must be a number such as 0.25.');
+}
+
+export function writtenEvent(value: string): { streamId: string; version: number } {
+  const [, streamId, version] = /^(.+)@(\d{1,15})$/.exec(value) ?? [];
+  if (streamId !== undefined) return { streamId, version: Number(version) };
+  throw new InvalidArgumentError('It must be <streamId>@<version>.');
+}
