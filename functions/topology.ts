@@ -1,12 +1,14 @@
+import { snapshotCollection } from '../packages/core/commands/snapshots.ts';
 import type { ConsumerKind } from '../packages/core/engine.ts';
 import type { TableNames } from '../packages/dynamodb/tables.ts';
+import { OBSERVATION_STATE_VERSION } from '../packages/observations/names.ts';
 import { WATCHER_MODULE } from '../packages/watcher/names.ts';
 
 // The one description of functions, queues and triggers. The CDK construct and the local runtime
 // both build from it; the tables are in packages/dynamodb/tables.ts.
 
 export type QueueName = ConsumerKind;
-export type FunctionName = 'api' | 'sequencer' | ConsumerKind | 'inbound' | 'watcher';
+export type FunctionName = 'api' | 'sequencer' | ConsumerKind | 'inbound' | 'watcher' | 'scan';
 
 export type Trigger =
   | { kind: 'http' }
@@ -14,6 +16,7 @@ export type Trigger =
   | { kind: 'queue'; queue: QueueName; batchSize: number; maxConcurrency: number }
   /** One queue for each of the app's `inbound` declarations. */
   | { kind: 'inbound'; batchSize: number; maxConcurrency: number }
+  | { kind: 'schedule' }
   | typeof WATCHER_TRIGGER;
 
 export interface FunctionShape {
@@ -24,7 +27,7 @@ export interface FunctionShape {
   access: Record<keyof TableNames, readonly string[]>;
   /** The only partition keys that it may touch. The default is all. */
   keys?: Record<keyof TableNames, readonly string[]>;
-  /** It exists only for an app with this module. */
+  /** It exists only for an app with this module, or a stack with this option. */
   module?: string;
   /** The one function that does so writes nothing else. */
   writesLog?: true;
@@ -88,6 +91,15 @@ export interface PollEvent {
   poll: string;
 }
 
+/** The construct's option that adds the scan function. */
+export const SCHEDULED_SCAN = 'option:conflictScan';
+
+/** What the schedule sends. */
+export interface ScanEvent {
+  model: string;
+  maxCalls: number;
+}
+
 export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
   api: {
     // API Gateway gives up after 30 seconds.
@@ -124,6 +136,23 @@ export const FUNCTIONS: Record<FunctionName, FunctionShape> = {
     // It parses what a whole cluster sends, so it can neither read nor write business data.
     keys: { events: ['#Signal-*'], state: ['doc#streambed:watcher:*'] },
     module: WATCHER_MODULE,
+    wakes: [],
+  },
+  scan: {
+    timeoutSeconds: 900,
+    memoryMb: 1024,
+    trigger: { kind: 'schedule' },
+    access: { events: APPEND, state: READ_STATE },
+    // It sends what it reads to a model, so it can read no business data.
+    keys: {
+      events: ['#Observation-*', '#Relation-*'],
+      state: [
+        'doc#streambed:projections',
+        'doc#streambed:view:observations:*',
+        `doc#${snapshotCollection(OBSERVATION_STATE_VERSION)}`,
+      ],
+    },
+    module: SCHEDULED_SCAN,
     wakes: [],
   },
 };

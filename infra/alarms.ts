@@ -100,6 +100,13 @@ function watches(watched: Watched): Record<string, Watch> {
     },
     ...Object.fromEntries([...queued, ...waiting]),
     ...watcherWatches(watched),
+    // It runs too seldom for FunctionErrors to ring.
+    ...(watched.functions.scan && {
+      ScanFailures: {
+        metric: watched.functions.scan.metricErrors(TOTAL),
+        advice: "The conflict scan left pairs unjudged. The scan function's log has the cause.",
+      },
+    }),
   };
 }
 

@@ -25,7 +25,9 @@ import type { StreambedProps } from './props.ts';
 import { secretIdOf } from './secrets.ts';
 import type { ExternalStores } from './stores.ts';
 
-export type Functions = Record<Exclude<FunctionName, 'watcher'>, Lambda> & { watcher?: Lambda };
+type Optional = 'watcher' | 'scan';
+export type Functions = Record<Exclude<FunctionName, Optional>, Lambda> &
+  Partial<Record<Optional, Lambda>>;
 
 export function createLogGroup(
   scope: Construct,

@@ -1,2 +1,8 @@
-export type { JwtProps, StoreProps, StreambedProps, WatcherProps } from './props.ts';
+export type {
+  ConflictScanProps,
+  JwtProps,
+  StoreProps,
+  StreambedProps,
+  WatcherProps,
+} from './props.ts';
 export { Streambed } from './streambed.ts';

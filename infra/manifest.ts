@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { Token } from 'aws-cdk-lib';
 import { type Manifest, manifestOf } from '../packages/bundling/manifest.ts';
+import { OBSERVATIONS_MODULE } from '../packages/observations/names.ts';
 import { WATCHER_MODULE } from '../packages/watcher/names.ts';
 import type { StreambedProps } from './props.ts';
 
@@ -17,6 +18,8 @@ export function checkedManifest(props: StreambedProps): Manifest {
   }
   if (props.watcher && !manifest.modules.includes(WATCHER_MODULE))
     throw new TypeError('The prop watcher needs "modules: [watcher()]" in the app');
+  if (props.conflictScan && !manifest.modules.includes(OBSERVATIONS_MODULE))
+    throw new TypeError('The prop conflictScan needs "modules: [observations()]" in the app');
   return manifest;
 }
 

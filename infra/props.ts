@@ -1,3 +1,4 @@
+import type { Duration } from 'aws-cdk-lib';
 import type { ISecurityGroup, IVpc, SubnetSelection } from 'aws-cdk-lib/aws-ec2';
 import type { IEventBus } from 'aws-cdk-lib/aws-events';
 import type { RetentionDays } from 'aws-cdk-lib/aws-logs';
@@ -29,6 +30,15 @@ export interface WatcherProps {
   bus?: IEventBus;
   /** Holds the bearer token of its routes. The default is a new secret. */
   token?: ISecret;
+}
+
+export interface ConflictScanProps {
+  /** At least 15 minutes. The default is a day. */
+  every?: Duration;
+  /** The most calls to the model in one run. The default is 100. */
+  maxCalls?: number;
+  /** The id of a Bedrock model or inference profile. The default is Claude Haiku 4.5's global profile. */
+  model?: string;
 }
 
 export type DestinationTarget = IEventBus | IQueue | ITopic | ISecret | string;
@@ -69,6 +79,8 @@ export interface StreambedProps {
   vpc?: IVpc;
   /** They need a way to AWS's own services. The default is the private subnets with egress. */
   vpcSubnets?: SubnetSelection;
+  /** Has a model on Bedrock compare observations on a schedule, which costs money. The default is off. */
+  conflictScan?: ConflictScanProps;
   /** Hears from every alarm. The default is a new topic. */
   alarmTopic?: ITopic;
   /** The default is three months. */

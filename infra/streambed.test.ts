@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { App, Aws, CfnParameter, Stack, Validations } from 'aws-cdk-lib';
+import { App, Aws, CfnParameter, Duration, Stack, Validations } from 'aws-cdk-lib';
 import { Vpc } from 'aws-cdk-lib/aws-ec2';
 import { EventBus } from 'aws-cdk-lib/aws-events';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
@@ -64,6 +64,19 @@ describe("CDK's validation and cdk-nag", () => {
       { Environment: { Variables: { STREAMBED_CLUSTERS: expect.anything() } } },
     ]);
     expect(all('CloudWatch::Alarm').map(({ MetricName }) => MetricName)).toContain('PollFailures');
+  });
+
+  test('pass a conflict scan', () => {
+    const conflictScan = { every: Duration.hours(6), model: 'eu.amazon.nova-lite-v1:0' };
+    const { all } = templateOf({ app: SAMPLE_APP, conflictScan }, checked());
+    expect(all('Events::Rule')).toContainEqual(
+      expect.objectContaining({
+        ScheduleExpression: 'rate(6 hours)',
+        Targets: [
+          expect.objectContaining({ Input: '{"model":"eu.amazon.nova-lite-v1:0","maxCalls":100}' }),
+        ],
+      }),
+    );
   });
 
   test.each([
@@ -234,6 +247,10 @@ test.each([
     () => ({ ...connected, environment: { HOOK_URL: Aws.URL_SUFFIX } }),
   ],
   [/needs "modules: \[watcher\(\)\]"/, () => ({ ...connected, watcher: {} })],
+  [/needs "modules: \[observations\(\)\]"/, () => ({ ...connected, conflictScan: {} })],
+  [/15 minutes/, () => ({ app: SAMPLE_APP, conflictScan: { every: Duration.minutes(5) } })],
+  [/conflictScan\.maxCalls/, () => ({ app: SAMPLE_APP, conflictScan: { maxCalls: 0 } })],
+  [/conflictScan\.model/, () => ({ app: SAMPLE_APP, conflictScan: { model: 'anthropic.*' } })],
   [/destinations\.hoock names nothing/, () => ({ ...connected, destinations: { hoock: 'x' } })],
   [
     /hook needs a secret, not a string/,

@@ -10,7 +10,13 @@ import type { ISecret } from 'aws-cdk-lib/aws-secretsmanager';
 import type { ITopic } from 'aws-cdk-lib/aws-sns';
 import { type IQueue, Queue } from 'aws-cdk-lib/aws-sqs';
 import { Construct } from 'constructs';
-import { functionEntries, type Permission, ROUTES, VARIABLES } from '../functions/topology.ts';
+import {
+  functionEntries,
+  type Permission,
+  ROUTES,
+  SCHEDULED_SCAN,
+  VARIABLES,
+} from '../functions/topology.ts';
 import type { Manifest } from '../packages/bundling/manifest.ts';
 import { own } from '../packages/core/domain/category.ts';
 import { assertOneOf } from '../packages/core/support/checks.ts';
@@ -18,6 +24,7 @@ import { digest } from '../packages/core/support/digest.ts';
 import { TABLES, type TableNames } from '../packages/dynamodb/tables.ts';
 import { createAlarms, createAlarmTopic } from './alarms.ts';
 import { createApi, routeArns } from './api.ts';
+import { scheduleScan } from './conflict-scan.ts';
 import { createDashboard } from './dashboard.ts';
 import { bindDestination, defaultTarget } from './destinations.ts';
 import { connectTables, createFunction, type Functions, inDeploymentOrder } from './functions.ts';
@@ -68,6 +75,7 @@ export class Streambed extends Construct {
     const watcher =
       this.functions.watcher && connectWatcher(this, this.functions.watcher, this, props.watcher);
     this.ingestToken = watcher?.token;
+    if (this.functions.scan) scheduleScan(this, this.functions.scan, props.conflictScan);
     const deadLetterQueues = {
       StreamDeadLetters: triggers.streamDeadLetters,
       WakeDeadLetters: triggers.wakeDeadLetters,
@@ -125,14 +133,15 @@ export class Streambed extends Construct {
       ),
       [VARIABLES.service]: service,
     };
-    const functions = functionEntries(modules).map(([name]) => {
+    const features = props.conflictScan ? [...modules, SCHEDULED_SCAN] : modules;
+    const functions = functionEntries(features).map(([name]) => {
       const lambda = createFunction(this, name, { ...props, environment }, this.#stores);
       connectTables(name, lambda, this.tables);
       triggers.connect(name, lambda);
       this.#stores.connect(name, lambda, triggers);
       return [name, lambda];
     });
-    return inDeploymentOrder(Object.fromEntries(functions), modules);
+    return inDeploymentOrder(Object.fromEntries(functions), features);
   }
 
   /** Returns the dead-letter queues that it has made. */

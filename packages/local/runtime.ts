@@ -4,6 +4,7 @@ import type { Handler } from '../../functions/lambda.ts';
 import * as outbox from '../../functions/outbox.ts';
 import * as projection from '../../functions/projection.ts';
 import * as saga from '../../functions/saga.ts';
+import * as scan from '../../functions/scan.ts';
 import * as sequencer from '../../functions/sequencer.ts';
 import { type Build, createServices } from '../../functions/services.ts';
 import {
@@ -56,10 +57,16 @@ export interface LocalRuntime {
 /** More often than on AWS, since someone is watching. */
 const POLL_SECONDS = 10;
 
-const MODULES = { api, sequencer, projection, outbox, saga, inbound, watcher } satisfies Record<
-  FunctionName,
-  unknown
->;
+const MODULES = {
+  api,
+  sequencer,
+  projection,
+  outbox,
+  saga,
+  inbound,
+  watcher,
+  scan,
+} satisfies Record<FunctionName, unknown>;
 
 /** Runs the real Lambda handlers in this process, wired as functions/topology.ts says. */
 export async function startRuntime(options: RuntimeOptions): Promise<LocalRuntime> {

@@ -22,6 +22,11 @@ export const SNAPSHOT_EVERY = 100;
 /** Clears away the snapshots of old builds. A stream that slept this long is folded once more. */
 const SNAPSHOT_TTL_MS = 30 * 24 * 3600 * 1000;
 
+export function snapshotCollection(stateVersion: Aggregate['stateVersion'], buildId?: string) {
+  const code = stateVersion === undefined ? `build ${buildId}` : `pinned ${stateVersion}`;
+  return `streambed:snapshots:${digest(code)}`;
+}
+
 /** Snapshots are disposable: a failure here is logged, and costs nothing but a longer read. */
 export class Snapshots {
   constructor(
@@ -75,8 +80,7 @@ export class Snapshots {
   }
 
   #collection({ stateVersion }: Aggregate, { tenantId }: StreamKey) {
-    const code = stateVersion === undefined ? `build ${this.buildId}` : `pinned ${stateVersion}`;
-    const name = `streambed:snapshots:${digest(code)}`;
+    const name = snapshotCollection(stateVersion, this.buildId);
     return new Collection<{ head: Head; state: string }, KeyValueStore>(this.store, name, {
       tenantId,
     });
