@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { CommandRejectedError, type ErrorCode, StreambedError } from '../core/errors.ts';
 import type { Freshness } from '../core/projections/view.ts';
+import { tryJson } from '../core/support/json.ts';
 import type { Page, Paging } from '../core/support/page.ts';
 import type { BackendFlags } from './backend-flags.ts';
 
@@ -40,7 +41,7 @@ export class RemoteBackend {
 
   async request<Answer>(method: string, path: string, body?: unknown): Promise<Answer> {
     const { status, text } = await this.#exchange(method, path, body);
-    const answer = jsonIn(text);
+    const answer = tryJson(text);
     if (status === 200 && answer !== undefined) return answer as Answer;
     throw this.#errorOf(status, answer, text);
   }
@@ -83,12 +84,4 @@ export class RemoteBackend {
 function headerValue(flag: string, text: string): string {
   if (/\p{Cc}/u.test(text)) throw new Error(`${flag} must not hold control characters`);
   return Buffer.from(text).toString('latin1');
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -3,7 +3,9 @@ import { readFile } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { loadAll } from 'js-yaml';
 import { packageFile } from '../bundling/package-files.ts';
+import { hasCode } from '../core/errors.ts';
 import type { IncidentDocument, Moment } from '../incidents/view.ts';
+import { RemoteBackend } from './remote-backend.ts';
 import { printableJson, table } from './terminal.ts';
 
 export interface ReplayFlags {
@@ -75,24 +77,11 @@ function asOfNow(recording: string): string {
     .replace(/(?<=(?:uid|traceId): )[\da-f]{8}/g, run);
 }
 
-function caller({ url, token }: ReplayFlags) {
-  const headers = {
-    'content-type': 'application/json',
-    ...(token && { authorization: `Bearer ${token}` }),
-  };
-  return async <Answer>(path: string, body?: unknown): Promise<Answer> => {
-    const request = body === undefined ? {} : { method: 'POST', body: JSON.stringify(body) };
-    const response = await fetch(url.replace(/\/$/, '') + path, { headers, ...request }).catch(
-      () => {
-        throw new Error(
-          `No backend answers at ${url}. Start one with "streambed dev", or give --url.`,
-        );
-      },
-    );
-    if (response.ok) return (await response.json()) as Answer;
-    if (response.status === 401) throw new Error('The backend needs its token; give --token');
-    if (response.status === 404)
+function caller(flags: ReplayFlags) {
+  const backend = new RemoteBackend(flags);
+  return <Answer>(path: string, body?: unknown) =>
+    backend.request<Answer>(body === undefined ? 'GET' : 'POST', path, body).catch((error) => {
+      if (!hasCode(error, 'not_found', 'unknown_view')) throw error;
       throw new Error('The app needs "modules: [watcher(), incidents()]"');
-    throw new Error(`${path} answered ${response.status}: ${await response.text()}`);
-  };
+    });
 }

@@ -1,7 +1,6 @@
 import { z } from 'zod';
-import { isPlainObject } from '../core/support/json.ts';
+import { isPlainObject, tryJson } from '../core/support/json.ts';
 import { excerpt, RunnerError } from './errors.ts';
-import { tryJson } from './json.ts';
 import { MEANINGS, REASONING_LENGTH, type Relation } from './prompt.ts';
 
 export interface Answer {

@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { failureOf, unreadable } from './agent-failure.ts';
+import { tryJson } from '../core/support/json.ts';
+import { failureOf, jsonLines, unreadable } from './agent-output.ts';
 import { type Output, runChild } from './child.ts';
-import { jsonLines, tryJson } from './json.ts';
 import type { Ask, ModelOptions } from './model.ts';
 
 const CLAUDE = { program: 'claude', loginCommand: 'claude auth login' };

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
-import { failureOf, unreadable } from './agent-failure.ts';
+import { tryJson } from '../core/support/json.ts';
+import { failureOf, jsonLines, unreadable } from './agent-output.ts';
 import { type Call, type Output, runChild } from './child.ts';
 import { excerpt, RunnerError } from './errors.ts';
-import { jsonLines, tryJson } from './json.ts';
 import type { Ask, ModelOptions } from './model.ts';
 
 const OPENCODE = { program: 'opencode', loginCommand: 'opencode auth login' };

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { tryJson } from '../core/support/json.ts';
 import type { Output } from './child.ts';
 import { excerpt, RunnerError } from './errors.ts';
 
@@ -10,6 +11,11 @@ const UNKNOWN_MODEL = /ModelNotFound|model not found|issue with the selected mod
 export interface Agent {
   program: string;
   loginCommand: string;
+}
+
+/** Passes over the warnings and notices that a CLI prints between them. */
+export function jsonLines(output: string): unknown[] {
+  return output.split('\n').flatMap((line) => tryJson(line.trim()) ?? []);
 }
 
 /** @param cause What the CLI said, and never the model, whose words an observation can steer. */
