@@ -1,10 +1,13 @@
 import { text } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
 import { claudeResult, standIn, VERDICT } from './support/agents.ts';
+import { serve } from './support/aws.ts';
 import { streambed } from './support/cli.ts';
 import { startBackend } from './support/http.ts';
 import { noted, OBSERVING } from './support/observations.ts';
 import { stillRunning } from './support/processes.ts';
+
+const NO_AWS = { AWS_EC2_METADATA_DISABLED: 'true', AWS_ENDPOINT_URL: 'http://127.0.0.1:9' };
 
 /** Three observations of one tenant, of which every two are a pair, behind a token. */
 async function shop(...replies) {
@@ -16,12 +19,14 @@ async function shop(...replies) {
   const claude = standIn('claude', ...replies);
   const target = ['--url', backend.url, '--token', 't', '--tenant', 'acme'];
   const scan = (flags, variables = { STREAMBED_AGENT_CLI: 'claude' }) =>
-    streambed(['conflicts', 'scan', ...target, '--after', 'Observation-third@1', ...flags], {
-      env: { ...claude.environment, ...variables },
+    streambed(['conflicts', 'scan', ...target, ...flags], {
+      env: { ...claude.environment, ...NO_AWS, HOME: claude.environment.PATH, ...variables },
     });
   const verdicts = async () => (await backend.read('/log?type=RelationJudged')).events;
-  return { claude, scan, verdicts };
+  return { started, backend, claude, scan, verdicts };
 }
+
+const AFTER_THIRD = ['--after', 'Observation-third@1'];
 
 async function jsonOf({ child, ended }) {
   const [stdout, { code }] = await Promise.all([text(child.stdout), ended]);
@@ -34,17 +39,21 @@ test('a scan shows its cost, waits for a yes, and tries again what has failed', 
     { when: 'the third', stdout: claudeResult({ result: steered }) },
     { stdout: claudeResult() },
   );
-  const unconfirmed = await scan([]).ended;
+  const unconfirmed = await scan(AFTER_THIRD).ended;
   expect(unconfirmed.output).toMatch(/3 pairs to judge.*\nEstimated cost: \$0\.00\d+.*tokens/);
   expect([unconfirmed.code, claude.calls()]).toEqual([1, []]);
 
-  const { code, output } = await scan(['--yes']).ended;
+  const { code, output } = await scan(['--yes', ...AFTER_THIRD]).ended;
   expect(output).toMatch(/\[\d\/3] first and second: conflicts_with \(0\.90\)\. They differ\./);
   expect(output).toContain('1 judged, 2 failed, 0 skipped. Scan again for the 2 pairs left.');
   expect([code, output.includes('\u001b')]).toEqual([1, false]);
 
   claude.reply({ stdout: claudeResult() });
-  expect(await jsonOf(scan(['--yes', '--json']))).toMatchObject({ code: 0, judged: 2, failed: 0 });
+  expect(await jsonOf(scan(['--yes', '--json', ...AFTER_THIRD]))).toMatchObject({
+    code: 0,
+    judged: 2,
+    failed: 0,
+  });
   const data = { ...VERDICT, runner: 'claude', model: 'claude-haiku-4-5' };
   expect(await verdicts()).toMatchObject([{ data }, { data }, { data }]);
 });
@@ -54,7 +63,7 @@ test('an interrupted scan ends its agents, and keeps its verdicts', async () => 
     { when: 'the third', hangs: true, forks: true },
     { stdout: claudeResult() },
   );
-  const { child, ended, output } = scan(['--yes']);
+  const { child, ended, output } = scan(['--yes', ...AFTER_THIRD]);
   await expect.poll(() => claude.calls().length === 3 && output().includes('[1/3]')).toBe(true);
   child.kill('SIGINT');
   expect(await ended).toMatchObject({ code: 1, output: expect.stringContaining('Interrupted') });
@@ -70,13 +79,31 @@ test('an interrupted scan ends its agents, and keeps its verdicts', async () => 
   });
 });
 
+test('a scan waits for a view that is behind the log', async () => {
+  const { started, backend, scan } = await shop();
+  const operator = started.with({ authorization: 'Bearer t' });
+  await operator.post('/admin/projections/observations/pause');
+  await backend.post('/commands/RecordObservation', noted('fourth', 'Cache the fourth'));
+  // Passes each request on, and resumes the view only once the scan has asked for it.
+  const proxy = await serve(async ({ url }) => {
+    const answer = backend.get(url);
+    if (url.includes('after=')) await operator.post('/admin/projections/observations/resume');
+    const { status, body } = await answer;
+    return { status, body };
+  });
+  const report = await jsonOf(scan(['--dry-run', '--json', '--url', proxy.url]));
+  expect(report).toMatchObject({ code: 0, observations: 4 });
+});
+
 test.each([
   ['not_installed', ['--runner', 'opencode']],
   ['unknown_runner', ['--runner', 'gpt']],
   ['forbidden', ['--token', 'wrong']],
-])('%s stops a scan before any call', async (code, flags) => {
+  ['misconfigured', ['--runner', 'bedrock'], {}],
+  ['not_authenticated', ['--runner', 'bedrock'], { AWS_REGION: 'us-east-1' }],
+])('%s stops a scan before any call', async (code, flags, variables) => {
   const { claude, scan } = await shop({ stdout: claudeResult() });
-  const report = await jsonOf(scan(['--yes', '--json', ...flags]));
+  const report = await jsonOf(scan(['--yes', '--json', ...AFTER_THIRD, ...flags], variables));
   expect(report).toMatchObject({ code: 1, stoppedBy: { code }, failed: 0 });
   expect(claude.calls()).toEqual([]);
 });

@@ -5,7 +5,7 @@ import { tryJson } from '../core/support/json.ts';
 import type { Page, Paging } from '../core/support/page.ts';
 import type { BackendFlags } from './backend-flags.ts';
 
-type ViewQuery = { where?: Record<string, string> } & Paging & Pick<Freshness, 'after'>;
+type ViewQuery = { where?: Record<string, string> } & Paging & Freshness;
 
 /** Longer than API Gateway lets any request take. */
 const REQUEST_TIMEOUT_MS = 35_000;
@@ -29,11 +29,12 @@ export class RemoteBackend {
 
   view<Doc>(name: string) {
     return {
-      query: ({ where, limit, next, after }: ViewQuery) => {
+      query: ({ where, limit, next, after, waitMs }: ViewQuery) => {
         const query = new URLSearchParams(where);
         if (limit) query.set('limit', String(limit));
         if (next) query.set('next', next);
         if (after) query.set('after', `${after.streamId}@${after.version}`);
+        if (waitMs) query.set('wait', String(Math.ceil(waitMs / 1000)));
         return this.request<Page<Doc>>('GET', `/views/${encodeURIComponent(name)}?${query}`);
       },
     };

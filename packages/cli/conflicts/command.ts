@@ -20,7 +20,11 @@ export function addConflictsCommand(program: Command): void {
       nonEmpty,
     )
     .option('--project <name>', 'scan only this project', nonEmpty)
-    .option('--after <write>', 'first wait for this <streamId>@<version>', writtenEvent)
+    .option(
+      '--after <write>',
+      'wait for this <streamId>@<version> (default: the latest in the log)',
+      writtenEvent,
+    )
     .option('-y, --yes', 'call the model without asking')
     .option('--dry-run', 'only list the pairs, and estimate their cost')
     .option('--max-calls <number>', 'the most pairs to try', wholeNumberUpTo(100_000), maxCalls)

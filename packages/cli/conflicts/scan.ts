@@ -12,6 +12,7 @@ import type { BackendFlags } from '../backend-flags.ts';
 import { confirm } from '../confirm.ts';
 import { RemoteBackend } from '../remote-backend.ts';
 import { printable, printableJson } from '../terminal.ts';
+import { latestWrite } from './latest-write.ts';
 import { describeOutcome, describePairs, describePlan, describeReport } from './text.ts';
 
 export interface ScanFlags extends BackendFlags {
@@ -55,7 +56,7 @@ async function planAndRun(flags: ScanFlags, say: Say): Promise<{ plan: Plan; rep
   const runner = flags.dryRun ? undefined : await runnerOf(flags);
   const prices = pricesOf(flags);
   const backend = new RemoteBackend(flags);
-  const { project, after, maxCalls, concurrency } = flags;
+  const { project, maxCalls, concurrency, after = await latestWrite(backend) } = flags;
   const plan = await planScan(backend, { project, after, maxCalls, prices }).catch(explainAbsence);
   if (flags.dryRun && plan.pairs.length > 0) say(describePairs(plan));
   say(describePlan(plan, prices));

@@ -6,7 +6,7 @@ import type { Page } from '../../core/support/page.ts';
 import { label } from '../observation.ts';
 import { type ObservationDocument, observationsView } from '../observations-view.ts';
 
-export interface ViewQuery extends Pick<Freshness, 'after'> {
+export interface ViewQuery extends Freshness {
   where: Record<string, string>;
   limit: number;
   next?: string;
@@ -23,6 +23,9 @@ export interface Selection extends Pick<Freshness, 'after'> {
   project?: string;
 }
 
+/** Nobody is in a hurry, and a cold backend takes some seconds. */
+const VIEW_WAIT_MS = 20_000;
+
 const RETRY_DELAYS_MS = [200, 1000];
 
 export async function readObservations(
@@ -32,11 +35,12 @@ export async function readObservations(
   const view = records.view(observationsView.name);
   const where: ViewQuery['where'] =
     project === undefined ? {} : { project: label.safeParse(project).data ?? project };
+  const query = { where, after, waitMs: VIEW_WAIT_MS, limit: limits.pageSize };
   // By id, since one whose type changes between two pages can be on both.
   const found = new Map<string, ObservationDocument>();
   let next: string | undefined;
   do {
-    const page = await patiently(() => view.query({ where, after, limit: limits.pageSize, next }));
+    const page = await patiently(() => view.query({ ...query, next }));
     for (const each of page.items as ObservationDocument[]) found.set(each.id, each);
     next = page.next;
   } while (next);
