@@ -23,7 +23,7 @@ const resultMessage = z.object({
   is_error: z.boolean().default(false),
   result: z.string().optional(),
   errors: z.array(z.unknown()).default([]),
-  modelUsage: z.record(z.string(), z.object({ outputTokens: z.number().default(0) })).catch({}),
+  modelUsage: z.record(z.string(), z.object({ outputTokens: z.number().catch(0) })).catch({}),
 });
 type ResultMessage = z.infer<typeof resultMessage>;
 

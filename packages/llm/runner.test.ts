@@ -93,7 +93,11 @@ describe('claude', () => {
     expect([files, basename(env.PWD), existsSync(cwd)]).toEqual([[], basename(cwd), false]);
   });
 
-  const modelUsage = { small: { outputTokens: 3 }, large: { outputTokens: 50 } };
+  const modelUsage = {
+    odd: { outputTokens: null },
+    small: { outputTokens: 3 },
+    large: { outputTokens: 50 },
+  };
   test.each([
     ['large', [{ type: 'system' }, claudeResult({ result: '' }), claudeResult({ modelUsage })]],
     ['large', `A newer version exists\n${JSON.stringify(claudeResult({ modelUsage }))}\n`],

@@ -12,7 +12,7 @@ export const observationId = z.string().min(1);
 export const revision = z.int().min(1);
 
 /** Compared exactly, so two spellings of one letter must not make two projects. */
-export const label = z.string().trim().normalize().min(1).max(256);
+export const label = z.string().normalize('NFKC').trim().min(1).max(256);
 
 const text = z.object({
   title: z.string().trim().min(1).max(TITLE_LENGTH),

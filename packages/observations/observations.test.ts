@@ -69,7 +69,7 @@ describe('an observation', () => {
   test('belongs to one project however its name is composed or padded', async () => {
     const { backend } = await observing(
       { ...A, project: 'caf\u00e9' },
-      { ...B, project: ' cafe\u0301' },
+      { ...B, project: ' ｃafe\u0301' },
     );
     expect(await backend.view('observations').count({ where: { project: 'caf\u00e9' } })).toBe(2);
   });

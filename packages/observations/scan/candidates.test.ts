@@ -25,6 +25,7 @@ test.each([
   ['Caching', 'the CACHES'],
   ['Caf\u00e9', 'cafe\u0301'],
   ['ＲＥＤＩＳ', 'redis'],
+  ['\u001b[31mTimeout\u001b[0m', 'timeout'],
   ['order_service', 'order-service'],
   ['Кэш', 'кэш'],
 ])('%s and %s are the same words', (one, other) => {

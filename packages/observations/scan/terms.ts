@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from 'node:util';
 import { stemmer } from 'stemmer';
 
 /** Sharing one of these says nothing of a topic. */
@@ -17,9 +18,9 @@ const RUNS = new RegExp(
   'gu',
 );
 
-/** The words of a text, in a form that ignores case, accents, width and English endings. */
+/** The words of a text, in a form that ignores case, accents, width, colours and English endings. */
 export function termsOf(text: string): string[] {
-  const plain = text
+  const plain = stripVTControlCharacters(text)
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
     .normalize()
