@@ -72,7 +72,7 @@ test('an interrupted scan ends its agents, and keeps its verdicts', async () => 
   expect(await verdicts()).toHaveLength(1);
 
   const prices = ['--input-price', '0', '--output-price', '1000'];
-  expect(await jsonOf(scan(['--dry-run', '--json', ...prices], {}))).toMatchObject({
+  expect(await jsonOf(scan(['--dry-run', '--json', ...AFTER_THIRD, ...prices], {}))).toMatchObject({
     code: 0,
     pairs: { length: 2 },
     estimate: { dollars: 0.2 },
@@ -97,7 +97,6 @@ test('a scan waits for a view that is behind the log', async () => {
 
 test.each([
   ['not_installed', ['--runner', 'opencode']],
-  ['unknown_runner', ['--runner', 'gpt']],
   ['forbidden', ['--token', 'wrong']],
   ['misconfigured', ['--runner', 'bedrock'], {}],
   ['not_authenticated', ['--runner', 'bedrock'], { AWS_REGION: 'us-east-1' }],

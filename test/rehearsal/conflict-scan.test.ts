@@ -3,7 +3,6 @@ import { join } from 'node:path';
 import { AccountRootPrincipal, Role } from 'aws-cdk-lib/aws-iam';
 import { expect, test } from 'vitest';
 import { Streambed } from '../../infra/index.ts';
-import { SAMPLE_APP } from '../../packages/bundling/package-files.ts';
 import { VERDICT } from '../support/agents.ts';
 import { fillsIn, refuses, startBedrock } from '../support/bedrock.ts';
 import { newStack, synthesise } from '../support/cdk.ts';
@@ -31,7 +30,7 @@ test('the scheduled scan judges up to its cap, within its grants', async () => {
   const bedrock = await startBedrock();
   const stack = newStack({ bundles: true });
   const shop = new Streambed(stack, 'Shop', {
-    app: SAMPLE_APP,
+    app: 'test/support/observing-app.ts',
     conflictScan: { maxCalls: 2 },
     environment: { AWS_ENDPOINT_URL_BEDROCK_RUNTIME: bedrock.url },
   });

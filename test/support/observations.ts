@@ -1,9 +1,8 @@
-import { app } from 'streambed';
 import { memoryStores } from 'streambed/memory';
-import { observations } from 'streambed/observations';
+import OBSERVING from './observing-app.ts';
 import { backendOn, fakeClock } from './stores.ts';
 
-export const OBSERVING = app({ modules: [observations()] });
+export { OBSERVING };
 
 export const noted = (observationId, title, more) => ({
   observationId,

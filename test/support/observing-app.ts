@@ -1,0 +1,4 @@
+import { app } from 'streambed';
+import { observations } from 'streambed/observations';
+
+export default app({ modules: [observations()] });
