@@ -11,7 +11,7 @@ import {
 import type { BackendFlags } from '../backend-flags.ts';
 import { confirm } from '../confirm.ts';
 import { RemoteBackend } from '../remote-backend.ts';
-import { printable, printableJson } from '../terminal.ts';
+import { printable, printableJson, withoutCredentials } from '../terminal.ts';
 import { latestWrite } from './latest-write.ts';
 import { describeOutcome, describePairs, describePlan, describeReport } from './text.ts';
 
@@ -42,7 +42,7 @@ export async function scan(flags: ScanFlags): Promise<void> {
 
   const { plan, report } = await planAndRun(flags, say).catch((error) => ({
     plan: undefined,
-    report: { ...NOTHING_DONE, stoppedBy: failureOf(error) },
+    report: { ...NOTHING_DONE, stoppedBy: safeFailureOf(error) },
   }));
   if (flags.json) {
     const pairs = plan?.pairs.map((pair) => pair.map(({ id }) => id));
@@ -100,4 +100,10 @@ function interruption(): AbortSignal {
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'])
     process.once(name, () => controller.abort(`Interrupted by ${name}`));
   return controller.signal;
+}
+
+/** An error can quote `--url`, with a password in it. */
+function safeFailureOf(error: unknown) {
+  const { code, message } = failureOf(error);
+  return { code, message: withoutCredentials(message) };
 }
