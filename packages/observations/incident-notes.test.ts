@@ -52,6 +52,15 @@ test('an incident is recorded once it is resolved, and revised when it has come 
   ]);
 });
 
+test('one that an operator resolves has their note', async () => {
+  const { backend, see, wait, notes } = operating();
+  await see(killed(0));
+  const incidentId = 'default:shop:checkout:1';
+  await backend.send('ResolveIncident', { incidentId, note: 'Raised the limit.' });
+  await wait(1);
+  expect(await notes()).toMatchObject([{ content: expect.stringMatching(/\nRaised the limit.$/) }]);
+});
+
 test('a retracted one stays so', async () => {
   const { backend, see, wait, notes } = operating();
   await see(killed(0)).then(() => wait(300));

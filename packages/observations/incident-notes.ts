@@ -10,6 +10,8 @@ interface Notes {
   /** By type of signal, what its first few said. */
   symptoms: Record<string, string[]>;
   isResolved: boolean;
+  /** What the operator who resolved it wrote. */
+  note?: string;
 }
 
 const SYMPTOMS_PER_TYPE = 3;
@@ -33,11 +35,10 @@ export function incidentNotes(projectOf: ProjectOf) {
     initial: (): Notes => ({ symptoms: {}, isResolved: false }),
     on: {
       SignalNoted: (notes, entry) => ({ state: withSymptom(notes, entry) }),
-      IncidentResolved: (notes, summary) => ({
-        state: { ...notes, isResolved: true },
-        send: record(notes, summary),
-        timers: { forget: KEPT_AFTER_RESOLUTION },
-      }),
+      IncidentResolved: (notes, { note = notes.note, ...summary }) => {
+        const state = { ...notes, isResolved: true, note };
+        return { state, send: record(state, summary), timers: { forget: KEPT_AFTER_RESOLUTION } };
+      },
       IncidentReopened: (notes) => ({
         state: { ...notes, isResolved: false },
         timers: { forget: null },
@@ -66,7 +67,7 @@ function withSymptom(notes: Notes, entry: Entry): Notes {
 }
 
 /** With few words of its own, which would make all incidents look alike. */
-function describe(summary: Summary, { symptoms }: Notes) {
+function describe(summary: Summary, { symptoms, note }: Notes) {
   const { incidentId, cluster, namespace, workload, nodeName, cause, severity } = summary;
   const subject = workload?.name ?? nodeName ?? cluster;
   const place = [cluster, namespace, workload?.name ?? nodeName].filter(Boolean).join('/');
@@ -76,7 +77,9 @@ function describe(summary: Summary, { symptoms }: Notes) {
   return {
     observationId: `incident:${incidentId}`,
     title: cut(`Incident in ${subject}: ${cause}`, TITLE_LENGTH),
-    content: [`${severity} in ${place}, cause: ${cause}`, ...lines].join('\n'),
+    content: [`${severity} in ${place}, cause: ${cause}`, ...lines, note]
+      .filter(Boolean)
+      .join('\n'),
   };
 }
 
