@@ -31,8 +31,7 @@ export function urlOf(setting: StoreSetting, secret: string | undefined, scheme:
 function partsOf(url: string | undefined, secret: string | undefined, scheme: string): UrlParts {
   if (secret === undefined) return splitUrl(url ?? '');
   if (/^[a-z][a-z\d+.-]*:\/\//i.test(secret)) {
-    const inSecret = splitUrl(secret);
-    return url ? { ...splitUrl(url), credentials: inSecret.credentials } : inSecret;
+    return url ? redirected(splitUrl(secret), splitUrl(url)) : splitUrl(secret);
   }
   const { username, password, host, port, dbname } = loginOf(secret);
   if (!url && !host)
@@ -43,6 +42,17 @@ function partsOf(url: string | undefined, secret: string | undefined, scheme: st
     ...parts,
     credentials: `${user}:${encodeURIComponent(password)}`,
     path: parts.path.length > 1 || !dbname ? parts.path : `/${encodeURIComponent(dbname)}`,
+  };
+}
+
+/** Without the secret's database or schema, another would be taken, and be set up empty. */
+function redirected(inSecret: UrlParts, to: UrlParts): UrlParts {
+  const kept = [...inSecret.parameters].filter(([name]) => !to.parameters.has(name));
+  return {
+    ...to,
+    credentials: inSecret.credentials ?? to.credentials,
+    path: to.path.length > 1 ? to.path : inSecret.path,
+    parameters: new URLSearchParams([...kept, ...to.parameters]),
   };
 }
 

@@ -26,6 +26,18 @@ test.each([
     'postgres://app:p%40%2F%23%25@proxy/shop',
   ],
   [
+    'a URL behind a proxy',
+    { url: 'postgres://proxy?a=given' },
+    'postgres://app:pw@db/shop?schema=eu&a=own',
+    'postgres://app:pw@proxy/shop?schema=eu&a=given',
+  ],
+  [
+    'a URL with another database',
+    { url: 'postgres://app@proxy/other' },
+    'postgres://db/shop?password=pw',
+    'postgres://app@proxy/other?password=pw',
+  ],
+  [
     'a login that RDS manages',
     { url: 'postgres://db/shop' },
     '{"username":"app","password":"pw"}',
