@@ -28,18 +28,18 @@ export class Network {
     this.connections = group.connections;
     this.placement = { vpc, vpcSubnets, securityGroups: [group] };
   }
+}
 
-  /** Lambda attaches a function with the function's own role. Its code gets none of these rights. */
-  admit(lambda: Lambda): void {
-    const statement = { actions: INTERFACE_ACTIONS, resources: ['*'] };
-    const anyFunction = `arn:${Stack.of(lambda).partition}:lambda:*:*:function:*`;
-    const conditions = { ArnLike: { 'lambda:SourceFunctionArn': anyFunction } };
-    lambda.addToRolePolicy(new PolicyStatement(statement));
-    lambda.addToRolePolicy(new PolicyStatement({ ...statement, effect: Effect.DENY, conditions }));
-    Validations.of(lambda.role ?? lambda).acknowledge({
-      id: 'AwsSolutions-IAM5[Resource::*]',
-      reason:
-        "Lambda requires these actions on all resources to join a VPC; the function's code is denied them.",
-    });
-  }
+/** Lambda attaches a function with the function's own role. Its code gets none of these rights. */
+export function allowNetworkInterfaces(lambda: Lambda): void {
+  const statement = { actions: INTERFACE_ACTIONS, resources: ['*'] };
+  const anyFunction = `arn:${Stack.of(lambda).partition}:lambda:*:*:function:*`;
+  const conditions = { ArnLike: { 'lambda:SourceFunctionArn': anyFunction } };
+  lambda.addToRolePolicy(new PolicyStatement(statement));
+  lambda.addToRolePolicy(new PolicyStatement({ ...statement, effect: Effect.DENY, conditions }));
+  Validations.of(lambda.role ?? lambda).acknowledge({
+    id: 'AwsSolutions-IAM5[Resource::*]',
+    reason:
+      "Lambda requires these actions on all resources to join a VPC; the function's code is denied them.",
+  });
 }

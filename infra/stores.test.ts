@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { App, Validations } from 'aws-cdk-lib';
-import { Vpc } from 'aws-cdk-lib/aws-ec2';
+import { SecurityGroup, Vpc } from 'aws-cdk-lib/aws-ec2';
 import { DatabaseInstance, DatabaseInstanceEngine } from 'aws-cdk-lib/aws-rds';
 import { AwsSolutionsChecks } from 'cdk-nag';
 import { expect, test } from 'vitest';
@@ -51,6 +51,37 @@ test('on RDS in a VPC it passes cdk-nag, and the database lets in the functions'
       JSON.stringify([ingress.SourceSecurityGroupId]),
   );
   expect(outside.map(([id]) => id)).toEqual([expect.stringContaining('sequencer')]);
+});
+
+test.each([
+  ['alone', false],
+  ["beside the stores' vpc", true],
+])('watcher.vpc %s keeps its groups, and its code is denied the network actions', (_, isShared) => {
+  const stack = newStack();
+  const vpc = new Vpc(stack, 'Vpc');
+  const watcher = { vpc, securityGroups: [new SecurityGroup(stack, 'Cluster', { vpc })] };
+  new Streambed(stack, 'Shop', { app: SAMPLE_APP, watcher, vpc: isShared ? vpc : undefined });
+
+  const resources = Object.entries(synthesise(stack).template.Resources);
+  const ofWatcher = (type) =>
+    resources.find(([id, { Type }]) => Type === `AWS::${type}` && id.includes('watcher'))[1]
+      .Properties;
+  const groups = ofWatcher('Lambda::Function').VpcConfig.SecurityGroupIds;
+  expect(groups.map((group) => /Functions|Cluster/.exec(group['Fn::GetAtt'][0])[0])).toEqual(
+    isShared ? ['Functions', 'Cluster'] : ['Cluster'],
+  );
+  const onInterfaces = ofWatcher('IAM::Policy').PolicyDocument.Statement.filter(({ Action }) =>
+    Action.includes('ec2:CreateNetworkInterface'),
+  );
+  expect(onInterfaces.map(({ Effect }) => Effect)).toEqual(['Allow', 'Deny']);
+});
+
+test("watcher.vpc cannot be another than the stores'", () => {
+  const stack = newStack();
+  const [vpc, other] = [new Vpc(stack, 'One'), new Vpc(stack, 'Other')];
+  expect(
+    () => new Streambed(stack, 'Shop', { app: SAMPLE_APP, vpc, watcher: { vpc: other } }),
+  ).toThrow('watcher.vpc must be the vpc of the stores');
 });
 
 test.each([

@@ -5,7 +5,7 @@ import type { Construct } from 'constructs';
 import { FUNCTIONS, type FunctionName, QUEUES, VARIABLES } from '../functions/topology.ts';
 import type { AdapterSources } from '../packages/bundling/bundle.ts';
 import { assertRoles, placed } from '../packages/core/stores/roles.ts';
-import { Network } from './network.ts';
+import { allowNetworkInterfaces, Network } from './network.ts';
 import type { StreambedProps } from './props.ts';
 import { secretIdOf } from './secrets.ts';
 import { type CheckedStore, checkedStore } from './store-props.ts';
@@ -52,7 +52,7 @@ export class ExternalStores {
   }
 
   connect(name: FunctionName, lambda: Lambda, triggers: Triggers): void {
-    if (usesStores(name)) this.#network?.admit(lambda);
+    if (lambda.isBoundToVpc) allowNetworkInterfaces(lambda);
     for (const { role, setting, secret } of this.#storesOf(name)) {
       secret?.grantRead(lambda);
       const secretId = secret && secretIdOf(secret, lambda);

@@ -26,11 +26,6 @@ const KUBERNETES_GROUP = 'streambed-watcher';
 /** Long enough to spare most requests a second invocation, and short beside a rotation. */
 const AUTHORIZATION_KEPT = Duration.minutes(1);
 
-const VPC_ACTIONS = [
-  ...['CreateNetworkInterface', 'DeleteNetworkInterface', 'DescribeNetworkInterfaces'],
-  ...['DescribeSubnets', 'AssignPrivateIpAddresses', 'UnassignPrivateIpAddresses'],
-].map((action) => `ec2:${action}`);
-
 export interface WatcherResources {
   token: ISecret;
   queue: Queue;
@@ -49,7 +44,6 @@ export function connectWatcher(
   addIngestRoutes(api, lambda, token);
   const { clusters = [] } = props;
   if (clusters.length > 0) pollClusters(scope, lambda, clusters);
-  if (props.vpc) allowNetworkInterfaces(lambda);
 
   const { batchSize, maxConcurrency, pattern } = WATCHER_TRIGGER;
   const deadLetters = createDeadLetterQueue(scope, 'WatcherDeadLetters');
@@ -122,12 +116,4 @@ function pollClusters(
       targets: [new LambdaFunction(lambda, { event })],
     });
   }
-}
-
-function allowNetworkInterfaces(lambda: Lambda): void {
-  lambda.addToRolePolicy(new PolicyStatement({ actions: VPC_ACTIONS, resources: ['*'] }));
-  Validations.of(lambda.role ?? lambda).acknowledge({
-    id: 'AwsSolutions-IAM5[Resource::*]',
-    reason: 'Lambda requires these on all resources to attach a function to a VPC.',
-  });
 }
