@@ -65,8 +65,25 @@ export class Database implements Store {
         `The PostgreSQL schema ${this.schema} has format ${format}, and this version of Streambed reads ${FORMAT}`,
       );
     }
+    await this.#assertNotRenamed();
     this.#isVerified = version >= LATEST_MIGRATION;
     return this.#isVerified;
+  }
+
+  /** Its functions keep the first name, and would write to whichever schema has that now. */
+  async #assertNotRenamed(): Promise<void> {
+    const [renamed] = await this.#connections.query<{ name: string }>(
+      `SELECT substring(setting FROM '=([^,]*)') AS name
+       FROM pg_catalog.pg_proc, unnest(proconfig) setting
+       WHERE oid = to_regprocedure($1) AND setting LIKE 'search_path=%'
+         AND setting <> format('search_path=%I, pg_temp', $2::text)`,
+      [`${this.schema}.append(jsonb, jsonb)`, this.#name],
+    );
+    if (!renamed) return;
+    throw new StreambedError(
+      'invalid_state',
+      `The PostgreSQL schema ${this.schema} was created as ${renamed.name}, and works only under that name`,
+    );
   }
 }
 

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { app, Collection } from 'streambed';
+import { app, Collection, transact } from 'streambed';
 import { expect, test } from 'vitest';
 import { bank } from '../../test/support/bank.ts';
 import { connectPostgres, emptyPostgres, sqlSession } from '../../test/support/postgres.ts';
@@ -26,7 +26,11 @@ test('a write whose answer is lost takes effect once', async () => {
     await notes.put('a', {}, condition);
   }
   expect(await notes.get('a')).toMatchObject({ version: 2 });
-  expect(way.lost()).toBe(4);
+
+  way.loseReplyTo('.write_documents(');
+  await transact(stores.documents, [notes.toDelete('a', { ifVersion: 2 }), notes.toPut('b', {})]);
+  expect(await notes.getMany(['a', 'b'])).toMatchObject([undefined, { version: 1 }]);
+  expect(way.lost()).toBe(5);
 });
 
 test('the pool keeps to its size, and outlives the end of its connections', async () => {

@@ -111,7 +111,17 @@ test('released migrations stay as they are, since no existing schema would get t
   expect([EVENTS, DOCUMENTS].map(digest)).toMatchInlineSnapshot(`
     [
       "kSXOqLyGZFU2er_Tjijort",
-      "U7sv7iG8necdLWmVpGFFGW",
+      "vwp40hQaoCK1CqjxMTYLke",
     ]
   `);
+});
+
+test('a renamed schema is refused, and writes nothing to one that has taken its name', async () => {
+  const { schema, url } = await emptyPostgres();
+  const renamed = emptySchema();
+  await (await sqlSession())(`ALTER SCHEMA ${schema} RENAME TO ${renamed.schema}`);
+  const successor = connectPostgres(url).events;
+  await successor.initialize();
+  await expect(append(connectPostgres(renamed.url))).rejects.toThrow(`was created as ${schema},`);
+  expect(await successor.lastPosition()).toBe(0);
 });

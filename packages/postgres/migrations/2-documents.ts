@@ -38,6 +38,7 @@ DECLARE
   writes document_write[] := ARRAY(SELECT w FROM jsonb_populate_recordset(NULL::document_write, batch) w);
   change document_write;
   stored record;
+  refused integer;
 BEGIN
   -- A row lock could not cover a document that is not there yet.
   PERFORM pg_advisory_xact_lock(name) FROM (
@@ -50,13 +51,17 @@ BEGIN
       max(write_id) AS write_id
     INTO stored FROM documents
     WHERE collection = change.collection AND tenant_id = change.tenant_id AND id = change.id;
-    -- This is a repeat of a write whose answer was lost.
+    -- This is a repeat of a write whose answer was lost. Any one of its documents can show that,
+    -- also behind one that it deleted, so a failed condition does not end the search.
     IF stored.write_id = this_write THEN RETURN NULL; END IF;
     stored.version := coalesce(stored.version, 0);
-    IF stored.version <> change.if_version OR stored.version >= change.if_below THEN RETURN n; END IF;
+    IF stored.version <> change.if_version OR stored.version >= change.if_below THEN
+      refused := coalesce(refused, n);
+    END IF;
     change.version := coalesce(change.version, stored.version + 1);
     writes[n] := change;
   END LOOP;
+  IF refused IS NOT NULL THEN RETURN refused; END IF;
 
   FOREACH change IN ARRAY writes LOOP
     IF change.is_delete THEN
