@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+import { describeError } from '../core/errors.ts';
 import { DRIVERS, driverFailure, explainMissing } from '../core/stores/driver.ts';
 import { assertOpen } from '../core/support/store.ts';
 import type { RedisSettings } from './options.ts';
@@ -44,7 +46,7 @@ export class Connection {
         const client = driver.createClient({
           url,
           RESP: 2,
-          socket: { reconnectStrategy: false, connectTimeout: 2 * timeoutMs },
+          socket: { reconnectStrategy: false, connectTimeout: 2 * timeoutMs, ...serverNameOf(url) },
         });
         // Unheard, an error would end the process. The calls under way get it as well.
         client.on('error', () => {}).unref();
@@ -56,6 +58,8 @@ export class Connection {
         timeout,
       ])) as Reply;
     } catch (error) {
+      // After a failover, only a new connection finds the new primary behind the same name.
+      if (describeError(error).includes('READONLY')) this.#drop();
       throw failed(error);
     } finally {
       clearTimeout(timer);
@@ -71,4 +75,10 @@ export class Connection {
     if (this.#current?.client.isOpen) this.#current.client.destroy();
     this.#current = undefined;
   }
+}
+
+/** Neither the driver nor Node sends it unasked, and a host that serves many names needs it. */
+function serverNameOf(url: string): { servername?: string } {
+  const { hostname } = new URL(url);
+  return hostname.startsWith('[') || isIP(hostname) ? {} : { servername: hostname };
 }

@@ -1,5 +1,7 @@
+import { connect } from 'node:net';
 import { inspect } from 'node:util';
 import { createClient } from '@redis/client';
+import { Collection } from 'streambed';
 import { memoryStores } from 'streambed/memory';
 import { redisStores } from 'streambed/redis';
 import { conformance } from 'streambed/testing';
@@ -7,6 +9,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { account, bank } from '../../test/support/bank.ts';
 import { redisTest, startRedis } from '../../test/support/redis.ts';
 import { backendOn, fakeClock, recordingLogger } from '../../test/support/stores.ts';
+import { listen } from '../../test/support/tcp.ts';
 
 const open = async ({ now }) => redisStores({ url: (await startRedis()).url, now }).snapshots;
 for (const { name, run } of conformance.keyValueStore(open))
@@ -114,6 +117,40 @@ redisTest('a refused password is reported without being told, and is tried again
   await (await operator({ url })).configSet('requirepass', 'hunter2');
   await snapshots.ping();
   await snapshots.close();
+});
+
+redisTest('after a failover, writes go to the new primary', async () => {
+  const [first, second] = await Promise.all([startRedis(), startRedis()]);
+  await (await operator(second)).configSet('requirepass', first.password);
+  const endpoint = new URL(first.url);
+  let primary = endpoint.port;
+  endpoint.port = await listen((client) => {
+    const server = connect(primary, '127.0.0.1').on('error', () => {});
+    client.pipe(server).pipe(client);
+  });
+  const { snapshots } = redisStores({ url: endpoint.href });
+  onTestFinished(() => snapshots.close());
+  const notes = new Collection(snapshots, 'notes');
+  await notes.put('a', {});
+
+  primary = new URL(second.url).port;
+  await (await operator(first)).sendCommand(['REPLICAOF', '127.0.0.1', primary]);
+  await expect(notes.put('b', {})).rejects.toThrow('READONLY');
+  await notes.put('b', {});
+  expect(await notes.get('b')).toMatchObject({ version: 1 });
+});
+
+test('a TLS handshake names the host', async () => {
+  let hello = '';
+  const port = await listen((socket) =>
+    socket.once('data', (bytes) => {
+      hello = bytes.toString('latin1');
+      socket.destroy();
+    }),
+  );
+  const { snapshots } = redisStores({ url: `rediss://localhost:${port}?timeoutMs=60000` });
+  await expect(snapshots.ping()).rejects.toMatchObject({ code: 'unavailable' });
+  expect(hello).toContain('localhost');
 });
 
 test('bad options are refused by name', () => {
