@@ -32,6 +32,10 @@ export class Connection {
 
   constructor({ url, database }: MongoDbOptions) {
     const parts = splitUrl(url);
+    for (const key of [...parts.parameters.keys()]) {
+      // The driver would put this one before CONSISTENCY.
+      if (key.toLowerCase() === 'readconcernlevel') parts.parameters.delete(key);
+    }
     for (const [name, value] of Object.entries(DEFAULT_PARAMETERS)) {
       const isGiven = [...parts.parameters.keys()].some(
         (key) => key.toLowerCase() === name.toLowerCase(),

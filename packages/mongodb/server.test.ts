@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { MongoClient } from 'mongodb';
+import { Collection } from 'streambed';
 import { mongoDbStores } from 'streambed/mongodb';
 import { conformance } from 'streambed/testing';
 import { describe, expect, onTestFinished, test } from 'vitest';
@@ -31,6 +32,18 @@ describe.skipIf(!url)('on the replica set at MONGODB_URL', () => {
 describe('with the real driver, on a stand-in that answers with mingo', () => {
   const open = async ({ now }) => mongoDbStores({ url: await startMingoServer(), now }).views;
   for (const { name, run } of conformance.documentStore(open)) test(`DocumentStore ${name}`, run);
+
+  test('reads and writes wait for a majority, whatever the URL says', async () => {
+    const heard = [];
+    const lax = '&readConcernLevel=local&w=1&readPreference=secondary';
+    const { views } = mongoDbStores({ url: (await startMingoServer(heard)) + lax });
+    onTestFinished(() => views.close());
+    await new Collection(views, 'notes').put('a', {});
+    expect(heard.filter(({ find, insert }) => find ?? insert)).toMatchObject([
+      { readConcern: { level: 'majority' } },
+      { writeConcern: { w: 'majority' } },
+    ]);
+  });
 
   test('a view is projected and queried from a bundle', async () => {
     const folder = temporaryFolder();

@@ -7,9 +7,9 @@ import { listen } from './tcp.ts';
 
 const [OP_REPLY, OP_QUERY, OP_MSG] = [1, 2004, 2013];
 
-/** Returns its URL. */
-export async function startMingoServer() {
-  const run = database();
+/** Returns its URL. Each command that it gets is added to `heard`. */
+export async function startMingoServer(heard = []) {
+  const run = database(heard);
   const port = await listen((socket) => {
     let unread = Buffer.alloc(0);
     socket.on('data', (bytes) => {
@@ -36,7 +36,7 @@ function answer(message, run) {
   return Buffer.concat([head, body]);
 }
 
-function database() {
+function database(heard) {
   let collections = new Map();
   let beforeTransaction;
   const all = (name) => collections.get(name) ?? [];
@@ -82,6 +82,7 @@ function database() {
     delete: ({ delete: name, deletes: [{ q }] }) => replace(name, q, []),
   };
   return (command) => {
+    heard.push(command);
     if (command.startTransaction) beforeTransaction = new Map(collections);
     return commands[Object.keys(command)[0]](command);
   };
