@@ -9,6 +9,7 @@ import { connect, emptyDatabase } from './support/dynamodb.ts';
 import { startBackend } from './support/http.ts';
 import { connectPostgres, emptySchema } from './support/postgres.ts';
 import { backendOn, range } from './support/stores.ts';
+import { listen } from './support/tcp.ts';
 
 const partner = destination('partner', { publish: async () => {} });
 const notes = app({ destinations: [partner] });
@@ -159,4 +160,15 @@ test('an export of a schema that is not there fails, and creates none', async ()
   });
   expect(existsSync(file)).toBe(false);
   await expect(connectPostgres(url).events.ping()).rejects.toThrow('is missing');
+});
+
+test('an export that is interrupted leaves no file behind', async () => {
+  const folder = temporaryFolder();
+  const silent = `http://127.0.0.1:${await listen(() => {})}`;
+  const running = streambed(['export', join(folder, 'events.jsonl'), '--url', silent]);
+  await expect.poll(() => readdirSync(folder)).toHaveLength(1);
+  running.child.kill('SIGINT');
+  await running.ended;
+  expect(running.child.signalCode).toBe('SIGINT');
+  expect(readdirSync(folder)).toEqual([]);
 });

@@ -1,11 +1,13 @@
-import { createWriteStream, existsSync, realpathSync, statSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
+import { createWriteStream, existsSync, openSync, realpathSync, rmSync, statSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { printable } from '../terminal.ts';
 import { headerFor } from './header.ts';
 import { type Place, type PlaceFlags, withPlace } from './place.ts';
 import { counted, Progress } from './progress.ts';
+
+const INTERRUPTIONS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export interface ExportFlags extends PlaceFlags {
   after?: number;
@@ -72,11 +74,20 @@ function writerTo(
   const target = existing ? realpathSync(file) : file;
   const partial = `${target}.${process.pid}.partial`;
   return async (text) => {
+    const removePartial = () => rmSync(partial, { force: true });
+    const interrupt = (signal: NodeJS.Signals) => {
+      removePartial();
+      process.kill(process.pid, signal);
+    };
+    for (const signal of INTERRUPTIONS) process.once(signal, interrupt);
     try {
-      await pipeline(text, createWriteStream(partial, { mode: 0o600, flush: true }));
+      // Opened at once, so that no signal is handled while the file is still being created.
+      const fd = openSync(partial, 'w', 0o600);
+      await pipeline(text, createWriteStream(partial, { fd, flush: true }));
       await rename(partial, target);
     } finally {
-      await rm(partial, { force: true });
+      for (const signal of INTERRUPTIONS) process.off(signal, interrupt);
+      removePartial();
     }
   };
 }
