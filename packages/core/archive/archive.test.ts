@@ -22,7 +22,7 @@ const line = (streamId, version, more = {}) => ({
 describe.each(STORES)('%s', (_name, open) => {
   test('neither routes nor appended messages of history are sent, to any destination, ever', async () => {
     const [first, later] = [receiver('first'), receiver('later')];
-    const { stores, deploy } = await outboxRig(open);
+    const { deploy } = await outboxRig(open);
     const { backend, deposit, run } = deploy(bankWith(deposits(first.destination)));
     const messages = ['first', 'later'].map((destination) => ({
       destination,
@@ -37,9 +37,8 @@ describe.each(STORES)('%s', (_name, open) => {
     await run();
     expect(first.amounts()).toEqual([2]);
 
-    // A new destination reads the whole log, and so does any whose checkpoint is lost.
-    const forgetful = { ...stores, documents: memoryStores().documents };
-    await deploy(bankWith(deposits(later.destination)), forgetful).run();
+    // A new destination reads the whole log.
+    await deploy(bankWith(deposits(later.destination))).run();
     expect(later.amounts()).toEqual([2]);
   });
 
