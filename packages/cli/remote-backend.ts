@@ -1,5 +1,10 @@
 import { z } from 'zod';
-import { CommandRejectedError, type ErrorCode, StreambedError } from '../core/errors.ts';
+import {
+  CommandRejectedError,
+  type ErrorCode,
+  InvalidInputError,
+  StreambedError,
+} from '../core/errors.ts';
 import type { Freshness } from '../core/projections/view.ts';
 import { tryJson } from '../core/support/json.ts';
 import type { Page, Paging } from '../core/support/page.ts';
@@ -8,9 +13,17 @@ import type { BackendFlags } from './backend-flags.ts';
 type ViewQuery = { where?: Record<string, string> } & Paging & Freshness;
 
 /** Longer than API Gateway lets any request take. */
-const REQUEST_TIMEOUT_MS = 35_000;
+const REQUEST_TIMEOUT_MS = 60_000;
 
-const problem = z.object({ code: z.string(), detail: z.string(), reason: z.string().optional() });
+const problem = z.object({
+  code: z.string(),
+  detail: z.string(),
+  reason: z.string().optional(),
+  field: z.string().optional(),
+});
+
+/** No answer came at all, as opposed to one that says to try later. */
+export class NoBackendError extends StreambedError {}
 
 /** A backend over HTTP. It throws the errors that the backend would throw in this process. */
 export class RemoteBackend {
@@ -53,6 +66,8 @@ export class RemoteBackend {
         method,
         headers: this.#headers,
         body: JSON.stringify(body),
+        // Following one would send events to a place that nobody named, or turn a write into a read.
+        redirect: 'error',
         signal: AbortSignal.timeout(REQUEST_TIMEOUT_MS),
       });
       return { status: response.status, text: await response.text() };
@@ -60,7 +75,7 @@ export class RemoteBackend {
       const { message, cause } = error as Error;
       const why = (cause instanceof Error && cause.message) || message;
       const advice = 'Start one with "streambed dev", or give --url.';
-      throw new StreambedError(
+      throw new NoBackendError(
         'unavailable',
         `No backend answers at ${this.#url} (${why}). ${advice}`,
       );
@@ -73,6 +88,8 @@ export class RemoteBackend {
     const { data } = problem.safeParse(answer);
     if (data?.code === 'command_rejected')
       return new CommandRejectedError(data.detail, data.reason);
+    if (data?.field)
+      return new InvalidInputError(data.field, data.detail.replace(`${data.field}: `, ''));
     if (data) return new StreambedError(data.code as ErrorCode, data.detail);
     // API Gateway's own answer, or that of something that is no backend.
     const said = `${this.#url} answered ${status}: ${text.replace(/\s+/g, ' ').slice(0, 200)}`;

@@ -1,58 +1,36 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { describeError } from '../../core/errors.ts';
-import { InvalidInputError } from '../../core/index.ts';
+import { hasCode } from '../../core/errors.ts';
+import { NoBackendError, RemoteBackend } from '../remote-backend.ts';
 import type { Place, PlaceFlags } from './place.ts';
 
-/** Throttled, or cut short by the gateway. Both routes are safe to repeat. */
-const PASSING = [429, 503, 504];
 const MAX_ATTEMPTS = 4;
-const TIMEOUT_MS = 60_000;
 
 /** The archive of a running backend, over HTTP. */
-export function remoteArchive({ url, token }: PlaceFlags): Place {
-  const base = url.replace(/\/+$/, '');
-  const headers = {
-    'content-type': 'application/json',
-    ...(token && { authorization: `Bearer ${Buffer.from(token).toString('latin1')}` }),
-  };
+export function remoteArchive(flags: PlaceFlags): Place {
+  const backend = new RemoteBackend(flags);
 
-  async function call(path: string, expectedField: string, request: RequestInit = {}) {
+  async function call<Answer>(
+    path: string,
+    expectedField: string,
+    body?: unknown,
+  ): Promise<Answer> {
     for (let attempt = 1; ; attempt++) {
-      const signal = AbortSignal.timeout(TIMEOUT_MS);
-      const response = await fetch(base + path, {
-        ...request,
-        headers,
-        signal,
-        redirect: 'error',
-      }).catch((error) => {
-        const cause = describeError(error.cause ?? error);
-        throw new Error(
-          `No backend answers at ${base} (${cause}). Name one with --url, or a database with --store.`,
-        );
-      });
-      const body = Object(await response.json().catch(() => undefined));
-      if (response.ok && expectedField in body) return body;
-      if (attempt === MAX_ATTEMPTS || !PASSING.includes(response.status))
-        throw refusal(response.status, body);
-      await sleep(500 * 2 ** attempt);
+      try {
+        const answer = await backend.request<Answer>(body ? 'POST' : 'GET', path, body);
+        if (expectedField in Object(answer)) return answer;
+        throw new Error(`${flags.url} does not answer like a Streambed backend`);
+      } catch (error) {
+        if (error instanceof NoBackendError)
+          throw new Error(`${error.message} Or name a database with --store.`);
+        // Throttled, or cut short by the gateway. Both routes are safe to repeat.
+        if (attempt === MAX_ATTEMPTS || !hasCode(error, 'unavailable', 'store_closed')) throw error;
+        await sleep(500 * 2 ** attempt);
+      }
     }
-  }
-
-  function refusal(
-    status: number,
-    {
-      field,
-      detail = 'not the answer of a Streambed backend',
-      message = detail,
-    }: Record<string, string>,
-  ) {
-    if (field) return new InvalidInputError(field, message.slice(`${field}: `.length));
-    return new Error(`${base} answered ${status}: ${message}`);
   }
 
   return {
     export: ({ after = 0 } = {}) => call(`/export?after=${after}`, 'end'),
-    import: (events) =>
-      call('/import', 'imported', { method: 'POST', body: JSON.stringify({ events }) }),
+    import: (events) => call('/import', 'imported', { events }),
   };
 }
