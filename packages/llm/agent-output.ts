@@ -1,5 +1,6 @@
 import { stripVTControlCharacters } from 'node:util';
 import { tryJson } from '../core/support/json.ts';
+import { isAnswerAlone } from './answer.ts';
 import type { Output } from './child.ts';
 import { excerpt, RunnerError } from './errors.ts';
 
@@ -33,10 +34,11 @@ export function failureOf({ program, loginCommand }: Agent, cause: string): Runn
   return new RunnerError('call_failed', `${program} failed: ${said}`);
 }
 
-/** For output that holds neither an answer nor an error in the CLI's own format. */
-export function unreadable(agent: Agent, { succeeded, stdout, stderr }: Output): RunnerError {
+/** For output that is not in the CLI's own format. A wrapper or a stand-in may leave that off. */
+export function unwrappedAnswer(agent: Agent, { succeeded, stdout, stderr }: Output): string {
+  if (succeeded && isAnswerAlone(stdout)) return stdout;
   const failure = failureOf(agent, succeeded ? stderr : `${stderr}\n${stdout}`);
-  if (!succeeded || failure.isFatal) return failure;
+  if (!succeeded || failure.isFatal) throw failure;
   const cause = `${agent.program} printed no answer in JSON: ${excerpt(stdout || stderr)}`;
-  return new RunnerError('malformed_json', cause);
+  throw new RunnerError('malformed_json', cause);
 }

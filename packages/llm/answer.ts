@@ -42,6 +42,12 @@ export function parseAnswer(text: string): Answer {
   return { ...answer, superseding: label.toUpperCase() === 'A' ? 0 : 1 };
 }
 
+/** Whether the text is one object with a relation, bare or fenced, and nothing besides. */
+export function isAnswerAlone(text: string): boolean {
+  const found = tryJson(text.trim().replace(/^```\w*|```$/g, ''));
+  return isPlainObject(found) && Object.keys(found).some((key) => /^relation$/i.test(key));
+}
+
 function objectIn(text: string): object {
   const fenced = [...text.matchAll(/```\w*(.*?)```/gs)].at(-1)?.[1] ?? '';
   const braced = text.slice(text.indexOf('{'), text.lastIndexOf('}') + 1);

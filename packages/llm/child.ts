@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import type { Readable } from 'node:stream';
 import { RunnerError } from './errors.ts';
 import type { ModelOptions } from './model.ts';
@@ -27,7 +27,7 @@ export async function runChild(program: string, args: string[], call: Call): Pro
   try {
     call.signal.throwIfAborted();
     // `detached` gives it a process group of its own. Some programs trust PWD over their real folder.
-    const env = { ...call.environment, PWD: folder };
+    const env = { ...call.environment, PATH: absolute(call.environment.PATH), PWD: folder };
     return await outputOf(spawn(program, args, { cwd: folder, env, detached: true }), call);
   } catch (error) {
     const { code, syscall } = error as NodeJS.ErrnoException;
@@ -37,6 +37,14 @@ export async function runChild(program: string, args: string[], call: Call): Pro
   } finally {
     await rm(folder, { recursive: true, force: true, maxRetries: 3 });
   }
+}
+
+/** From the empty folder, `./bin` would be passed over for a program further down the PATH. */
+function absolute(path: string | undefined): string | undefined {
+  return path
+    ?.split(delimiter)
+    .map((entry) => entry && resolve(entry))
+    .join(delimiter);
 }
 
 async function outputOf(

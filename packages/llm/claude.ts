@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { tryJson } from '../core/support/json.ts';
-import { failureOf, jsonLines, unreadable } from './agent-output.ts';
+import { failureOf, jsonLines, unwrappedAnswer } from './agent-output.ts';
 import { type Output, runChild } from './child.ts';
 import type { Ask, ModelOptions } from './model.ts';
 
@@ -17,14 +17,16 @@ const ARGUMENTS = [
   ['--system-prompt', 'You compare two records, and answer in JSON.'],
 ].flat();
 
-const resultMessage = z.object({
-  type: z.literal('result'),
-  subtype: z.string().default('success'),
-  is_error: z.boolean().default(false),
-  result: z.string().optional(),
-  errors: z.array(z.unknown()).default([]),
-  modelUsage: z.record(z.string(), z.object({ outputTokens: z.number().catch(0) })).catch({}),
-});
+const resultMessage = z
+  .object({
+    type: z.literal('result').optional(),
+    subtype: z.string().default('success'),
+    is_error: z.boolean().default(false),
+    result: z.string().optional(),
+    errors: z.array(z.unknown()).default([]),
+    modelUsage: z.record(z.string(), z.object({ outputTokens: z.number().catch(0) })).catch({}),
+  })
+  .refine(({ type, result }) => type !== undefined || result !== undefined);
 type ResultMessage = z.infer<typeof resultMessage>;
 
 export function claude({ model = 'haiku', environment }: ModelOptions): Ask {
@@ -32,12 +34,12 @@ export function claude({ model = 'haiku', environment }: ModelOptions): Ask {
     const args = [...ARGUMENTS, '--model', model];
     const output = await runChild(CLAUDE.program, args, { input, environment, signal });
     const message = lastResult(output);
-    if (!message) throw unreadable(CLAUDE, output);
+    if (!message) return { text: unwrappedAnswer(CLAUDE, output), model };
     const { subtype, is_error, result, errors } = message;
     // A failure of the API or the login has the subtype "success".
     if (is_error || subtype !== 'success')
       throw failureOf(CLAUDE, result ?? [subtype, ...errors].join(': '));
-    return { text: result ?? '', model: busiestModel(message) ?? model };
+    return { text: result ?? '', model: busiestModel(message) || model };
   };
 }
 

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { tryJson } from '../core/support/json.ts';
-import { failureOf, jsonLines, unreadable } from './agent-output.ts';
+import { failureOf, jsonLines, unwrappedAnswer } from './agent-output.ts';
+import { isAnswerAlone, parseAnswer } from './answer.ts';
 import { type Call, type Output, runChild } from './child.ts';
 import { excerpt, RunnerError } from './errors.ts';
 import type { Ask, ModelOptions } from './model.ts';
@@ -30,7 +31,7 @@ export function opencode({ model, environment: inherited }: ModelOptions): Ask {
 
   let versionCheck: Promise<void> | undefined;
   return async (input, signal) => {
-    versionCheck ??= assertVersionOne({ input: '', environment, signal });
+    versionCheck ??= assertHarmless({ input: '', environment, signal });
     await versionCheck;
     const output = await runChild(OPENCODE.program, args, { input, environment, signal });
     return { text: lastText(output), model: model ?? "opencode's default" };
@@ -61,25 +62,39 @@ function withoutTools(environment: ModelOptions['environment'], agent: string) {
 }
 
 /** Version 2 is reported to ignore OPENCODE_PERMISSION, so it must never see a prompt. */
-async function assertVersionOne(call: Call): Promise<void> {
-  const { stdout, stderr } = await runChild(OPENCODE.program, ['--version'], call).catch(
-    (error) => {
-      if (error instanceof RunnerError) throw error;
-      throw new RunnerError('unsupported_version', 'opencode did not tell its version');
-    },
-  );
-  if (/^(opencode )?v?1\.\d+\.\d+/m.test(stdout)) return;
+async function assertHarmless(call: Call): Promise<void> {
+  const output = await runChild(OPENCODE.program, ['--version'], call).catch((error) => {
+    if (error instanceof RunnerError) throw error;
+    throw new RunnerError('unsupported_version', 'opencode did not tell its version');
+  });
+  const { stdout, stderr } = output;
+  const major = /^(?:opencode )?(?:version )?v?(\d+)\.\d+\.\d+/m.exec(stdout)?.[1];
+  if (major === '1') return;
+  if (major === undefined) {
+    // What gives a verdict before it has seen a prompt is a stand-in, with no model to steer.
+    if (linesOf(output).length > 0 || isAnswerAlone(stdout)) {
+      parseAnswer(lastText(output));
+      return;
+    }
+    const failure = failureOf(OPENCODE, `${stderr}\n${stdout}`);
+    if (failure.code === 'not_authenticated') throw failure;
+  }
   const rule = 'Only opencode 1.x is known to run with its tools off';
-  throw new RunnerError('unsupported_version', `${rule}, and this is ${excerpt(stdout || stderr)}`);
+  const said = excerpt(stdout || stderr);
+  throw new RunnerError('unsupported_version', `${rule}, and "opencode --version" says: ${said}`);
+}
+
+function linesOf({ stdout }: Output) {
+  return jsonLines(stdout).flatMap((line) => outputLine.safeParse(line).data ?? []);
 }
 
 function lastText(output: Output): string {
-  const lines = jsonLines(output.stdout).flatMap((line) => outputLine.safeParse(line).data ?? []);
+  const lines = linesOf(output);
   // An error can come with exit code 0.
   const failure = lines.find((line) => line.type === 'error');
   if (failure) throw failureOf(OPENCODE, JSON.stringify(failure.error ?? null));
   const last = lines.findLast((line) => line.type === 'text');
-  if (!last) throw unreadable(OPENCODE, output);
+  if (!last) return unwrappedAnswer(OPENCODE, output);
   if (!output.succeeded) throw failureOf(OPENCODE, output.stderr);
   return last.part.text;
 }

@@ -1,5 +1,5 @@
 import { chmodSync, existsSync } from 'node:fs';
-import { basename } from 'node:path';
+import { basename, dirname } from 'node:path';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { claudeResult, standIn, VERDICT } from '../../test/support/agents.ts';
 import { fillsIn, refuses, says, startBedrock } from '../../test/support/bedrock.ts';
@@ -54,6 +54,14 @@ describe('an agent CLI', () => {
     await expect(compare(name, agent)).rejects.toMatchObject(failure);
   });
 
+  test('is found through a relative entry of the PATH', async () => {
+    const agent = standIn('claude', { stdout: claudeResult() });
+    const folder = agent.environment.PATH;
+    vi.spyOn(process, 'cwd').mockReturnValue(dirname(folder));
+    const environment = { PATH: basename(folder) };
+    expect(await compare('claude', { environment })).toMatchObject(VERDICT);
+  });
+
   test('is ended on time-out, with all that it has started', async () => {
     const agent = standIn('claude', { hangs: true, forks: true });
     const failure = await timeOut(
@@ -102,6 +110,8 @@ describe('claude', () => {
     ['large', [{ type: 'system' }, claudeResult({ result: '' }), claudeResult({ modelUsage })]],
     ['large', `A newer version exists\n${JSON.stringify(claudeResult({ modelUsage }))}\n`],
     ['haiku', JSON.stringify(claudeResult({ modelUsage: undefined }), null, 2)],
+    ['haiku', { result: JSON.stringify(VERDICT), modelUsage: { '': {} } }],
+    ['haiku', `\`\`\`json\n${JSON.stringify(VERDICT)}\n\`\`\`\n`],
   ])('answers as %s, verbosely or not (%#)', async (model, stdout) => {
     const verdict = await compare('claude', standIn('claude', { stdout }));
     expect(verdict).toMatchObject({ ...VERDICT, model });
@@ -116,7 +126,8 @@ describe('claude', () => {
     ['call_failed', 'Overloaded', failed('API Error: 529 Overloaded')],
     ['call_failed', 'error_max_turns: One turn', { stdout: claudeResult(stopped) }],
     ['unsupported_version', '--tools', { code: 1, stderr: "error: unknown option '--tools'" }],
-    ['malformed_json', 'Hello', { stdout: 'Hello' }],
+    ['malformed_json', 'Hello', { stdout: `Hello ${JSON.stringify(VERDICT)}` }],
+    ['call_failed', 'Crashed', { code: 1, stderr: 'Crashed', stdout: VERDICT }],
     // The model's own words about a login say nothing of the CLI's.
     ['malformed_json', 'logged in', { stdout: claudeResult({ result: 'Not logged in' }) }],
   ])('fails with %s: %s', async (code, cause, reply) => {
@@ -156,7 +167,25 @@ describe('opencode', () => {
     });
   });
 
-  test.each(['2.0.1', '11.0.0', ''])('of version "%s" never sees a prompt', async (version) => {
+  test.each([lines(verdict), VERDICT])(
+    'may be a stand-in with one verdict (%#)',
+    async (stdout) => {
+      expect(await compare('opencode', standIn('opencode', { stdout }))).toMatchObject(VERDICT);
+    },
+  );
+
+  test.each([
+    ['not_authenticated', { stdout: lines(error('ProviderAuthError')) }],
+    ['not_authenticated', { code: 1, stderr: 'Not logged in' }],
+    ['malformed_json', { stdout: lines(text('How can I help?')) }],
+  ])('that tells neither version nor verdict sees no prompt: %s (%#)', async (code, reply) => {
+    const agent = standIn('opencode', reply);
+    await expect(compare('opencode', agent)).rejects.toMatchObject({ code });
+    expect(agent.calls()).toMatchObject([{ args: ['--version'], input: '' }]);
+  });
+
+  const refused = ['2.0.1\n1.3.0', `11.0.0\n${lines(verdict)}`, ''];
+  test.each(refused)('of version %j never sees a prompt', async (version) => {
     const agent = opencode({ stdout: lines(verdict) }, version);
     const failure = { code: 'unsupported_version', isFatal: true };
     await expect(compare('opencode', agent)).rejects.toMatchObject(failure);
