@@ -49,6 +49,15 @@ test('a pair shares a project and a word that means something', () => {
   ]);
 });
 
+test.each([
+  ['Use tabs', 'We are using spaces', 1],
+  ['C only', 'No C', 1],
+  ["It's a cache", "It's a logo", 0],
+  ['Use tabs', 'Use the green logo on printed invoices and letters', 0],
+])('the terse "%s" and "%s" make %i pairs', (one, other, count) => {
+  expect(pairsOf(recorded(one, other))).toHaveLength(count);
+});
+
 test('a rare word counts for more than a frequent one, and a title for more than content', () => {
   const all = recorded(
     'Kafka topics',

@@ -4,6 +4,9 @@ import { termsOf } from './terms.ts';
 /** A word of the title counts as this many of the content. */
 const TITLE_WEIGHT = 3;
 
+/** A text with no more terms than this has its faint words counted too. */
+const TERSE_TERMS = 4;
+
 /** The texts that hold a term, and its weight in each. Plain numbers are far quicker to run through. */
 interface Postings {
   positions: number[];
@@ -52,11 +55,23 @@ export class Relevance {
 }
 
 /** Damped and of length one, so that neither repetition nor sheer size wins. */
-function weightsOf({ title, content }: Pick<Text, 'title' | 'content'>): Map<string, number> {
-  const counts = new Map<string, number>();
-  for (const term of termsOf(title)) counts.set(term, (counts.get(term) ?? 0) + TITLE_WEIGHT);
-  for (const term of termsOf(content)) counts.set(term, (counts.get(term) ?? 0) + 1);
+function weightsOf(text: Pick<Text, 'title' | 'content'>): Map<string, number> {
+  const telling = countsOf(text, { withFaint: false });
+  const counts = telling.size > TERSE_TERMS ? telling : countsOf(text, { withFaint: true });
   const damped = [...counts].map(([term, count]) => [term, 1 + Math.log(count)] as const);
   const length = Math.hypot(...damped.map(([, weight]) => weight));
   return new Map(damped.map(([term, weight]) => [term, weight / length]));
+}
+
+function countsOf(
+  { title, content }: Pick<Text, 'title' | 'content'>,
+  options: { withFaint: boolean },
+): Map<string, number> {
+  const counts = new Map<string, number>();
+  const add = (text: string, weight: number) => {
+    for (const term of termsOf(text, options)) counts.set(term, (counts.get(term) ?? 0) + weight);
+  };
+  add(title, TITLE_WEIGHT);
+  add(content, 1);
+  return counts;
 }

@@ -18,8 +18,14 @@ const RUNS = new RegExp(
   'gu',
 );
 
+/**
+ * Noise in a longer text, but all that "Use tabs" shares with "Use spaces", or "C only" with "No C".
+ * The letters left out are English words, or what follows an apostrophe.
+ */
+const FAINT_WORD = /^(us(e[ds]?|ing)|[^adimst\d])$/;
+
 /** The words of a text, in a form that ignores case, accents, width, colours and English endings. */
-export function termsOf(text: string): string[] {
+export function termsOf(text: string, { withFaint = false } = {}): string[] {
   const plain = stripVTControlCharacters(text)
     .normalize('NFKD')
     .replace(/[\u0300-\u036f]/g, '')
@@ -27,6 +33,7 @@ export function termsOf(text: string): string[] {
     .toLowerCase();
   return [...plain.matchAll(RUNS)].flatMap(([run, unspaced]) => {
     if (unspaced) return neighbours([...unspaced]);
+    if (withFaint && FAINT_WORD.test(run)) return run.length > 1 ? 'use' : run;
     return run.length < 2 || COMMON_WORDS.has(run) ? [] : stemmer(run);
   });
 }
