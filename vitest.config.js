@@ -17,6 +17,10 @@ export default defineConfig({
     include: ['{packages,functions,infra,examples,test}/**/*.test.ts'],
     globalSetup: ['test/support/global-setup.ts', 'test/support/postgres-server.ts'],
     maxWorkers: 2,
+    // Loading the SDKs and the CDK anew for every file would take a quarter of the run.
+    isolate: false,
+    restoreMocks: true,
+    unstubEnvs: true,
     // Only a guard against hanging: no test measures time.
     testTimeout: 120_000,
     hookTimeout: 120_000,

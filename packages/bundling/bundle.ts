@@ -36,29 +36,26 @@ export function bundleFunction(
     ${adapterImports.join('')}
     const adapters = { ${Object.keys(adapters)} };
     export const handler = createHandler(createServices({ app, adapters, buildId: APP_BUILD_ID }, process.env));`;
-  bundleWithApp(contents, appFile, outdir);
+  bundleWithApp({ contents, appFile, outdir });
 }
 
 export interface BundlingJob {
-  /** A program that imports the app. It can use the constant `APP_BUILD_ID`. */
+  /** A program that imports the app. To be deployed, it can use the constant `APP_BUILD_ID`. */
   contents: string;
   appFile: string;
   outdir: string;
-  options: BuildOptions;
+  /** For a program that runs here: it uses Streambed where that is, and has a source map. */
+  isLocal?: boolean;
 }
 
 /** In a process of its own: a construct cannot await, and esbuild's plugins need that. */
-export function bundleWithApp(
-  contents: string,
-  appFile: string,
-  outdir: string,
-  options: BuildOptions = {},
-): void {
-  const input = JSON.stringify({ contents, appFile, outdir, options } satisfies BundlingJob);
+export function bundleWithApp(job: BundlingJob): void {
+  const input = JSON.stringify(job);
   const bundler = packageFile('dist', 'packages', 'bundling', 'bundler.js');
   const { status, stderr, error } = spawnSync(process.execPath, [bundler], {
     input,
     encoding: 'utf8',
   });
-  if (status !== 0) throw new Error(`${appFile} cannot be bundled:\n${error?.message ?? stderr}`);
+  if (status !== 0)
+    throw new Error(`${job.appFile} cannot be bundled:\n${error?.message ?? stderr}`);
 }

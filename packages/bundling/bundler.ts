@@ -1,6 +1,7 @@
 import { dirname } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { build } from 'esbuild';
+import { pathToFileURL } from 'node:url';
+import { type BuildOptions, build } from 'esbuild';
 import { describeError } from '../core/errors.ts';
 import { digest } from '../core/support/digest.ts';
 import { type BundlingJob, ESM_FOR_NODE } from './bundle.ts';
@@ -9,7 +10,7 @@ import { sourceEncodings } from './source-encodings.ts';
 
 // A program that writes a job's `index.mjs`, and beside it what that loads late.
 
-const { contents, appFile, outdir, options } = (await json(process.stdin)) as BundlingJob;
+const { contents, appFile, outdir, isLocal } = (await json(process.stdin)) as BundlingJob;
 const shared = { ...ESM_FOR_NODE, absWorkingDir: dirname(appFile), plugins: [sourceEncodings] };
 
 /** Changes with the app's code and with that of its dependencies, but not with comments or paths. */
@@ -24,13 +25,24 @@ async function buildId(): Promise<string> {
   return digest(outputFiles.map(({ text }) => text).join());
 }
 
+/** Either way, the app and the handlers share one copy of the error classes. */
+async function linking(): Promise<BuildOptions> {
+  if (!isLocal)
+    return { alias: ownModules(), define: { APP_BUILD_ID: JSON.stringify(await buildId()) } };
+  const urls = Object.entries(ownModules()).map(([name, file]) => [name, pathToFileURL(file).href]);
+  return {
+    alias: Object.fromEntries(urls),
+    external: ['file:*'],
+    sourcemap: 'inline',
+    sourcesContent: false,
+  };
+}
+
 try {
   await build({
     ...shared,
+    ...(await linking()),
     stdin: { contents, resolveDir: dirname(appFile) },
-    define: { APP_BUILD_ID: JSON.stringify(await buildId()) },
-    // The app and the handlers must share one copy of the error classes.
-    alias: ownModules(),
     // Names stay, so that stack traces can be read without the start-up cost of source maps.
     minifySyntax: true,
     legalComments: 'external',
@@ -38,7 +50,6 @@ try {
     outdir,
     entryNames: 'index',
     outExtension: { '.js': '.mjs' },
-    ...options,
   });
 } catch (error) {
   console.error(describeError(error));

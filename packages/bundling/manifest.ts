@@ -29,7 +29,7 @@ export function manifestOf(appFile: string, environment: Record<string, string>)
       const inbound = [...app.inbound.values()].map(({ name, pattern }) => ({ name, pattern }));
       writeFileSync(${JSON.stringify(output)}, JSON.stringify({ modules: [...app.modules.keys()], destinations, inbound }));
       process.exit(0);`;
-    bundleWithApp(program, appFile, folder, { sourcemap: 'inline', sourcesContent: false });
+    bundleWithApp({ contents: program, appFile, outdir: folder, isLocal: true });
     const { status, stderr, error } = spawnSync(
       process.execPath,
       ['--enable-source-maps', join(folder, 'index.mjs')],

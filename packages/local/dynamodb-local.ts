@@ -48,6 +48,8 @@ export async function startDynamoDbLocal(
   const launcher = packageFile('packages', 'local', 'LoopbackDynamoDb.java');
   const parameters = [
     `-Djava.library.path=${join(home, 'DynamoDBLocal_lib')}`,
+    // It starts sooner, and leaves more of a small machine to the backend.
+    ...['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'],
     ...(java.compiles ? ['-cp', jar, launcher, 'lock'] : ['-jar', jar]),
     ...['-disableTelemetry', '-port', String(port)],
     ...(inMemory ? ['-inMemory'] : ['-dbPath', '.']),

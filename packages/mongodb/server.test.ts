@@ -57,7 +57,7 @@ describe('with the real driver, on a stand-in that answers with mingo', () => {
       await backend.catchUp();
       console.log((await backend.view('orders').query({ where: { status: 'open' } })).items[0].customerId);
       await backend.close();`;
-    bundleWithApp(program, SAMPLE_APP, folder);
+    bundleWithApp({ contents: program, appFile: SAMPLE_APP, outdir: folder });
     const run = launch(process.execPath, [join(folder, 'index.mjs'), await startMingoServer()]);
     expect(await run.ended).toEqual({ code: 0, output: 'c1\n' });
   });
