@@ -96,7 +96,10 @@ export function createServices(
   const wake = waker(queueUrl, clientConfig('sqs'));
   const given = overrides.stores ?? configuredStores(adapters, environment, clientConfig);
   const stores = { ...(given.events && given.documents ? {} : dynamoDb()), ...given } as Stores;
-  const announcer = new Announcer(app, environment, wake, logger);
+  // For work that is already stored, which the sweep will find.
+  const wakeOrWarn = (queue: QueueName) =>
+    wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error }));
+  const announcer = new Announcer(app, environment, wakeOrWarn);
   const backend = createBackend(app, {
     ...stores,
     events: announcer.watching(stores.events),
@@ -104,9 +107,7 @@ export function createServices(
     buildId: buildId + (environment[VARIABLES.environmentId] ?? ''),
     buildOverlapMs: overrides.buildOverlapMs ?? BUILD_OVERLAP_SECONDS * 1000,
     bind: (destination) => bindingOf(destination, environment, clientConfig),
-    // The operator's change is stored, and the sweep will find it.
-    wake: (queue) =>
-      wake(queue).catch((error) => logger.warn('Wake-up not sent', { queue, error })),
+    wake: wakeOrWarn,
   });
   const { clusters } = overrides;
   return {

@@ -1,7 +1,7 @@
-import type { App, EventStore, Logger } from '../../packages/core/index.ts';
+import type { App, EventStore } from '../../packages/core/index.ts';
 import type { Environment } from '../services.ts';
 import { QUEUES, type QueueName, VARIABLES } from '../topology.ts';
-import { hasWork, type Wake } from '../wake.ts';
+import { hasWork } from '../wake.ts';
 import { forwardingEvents } from './forwarding.ts';
 
 /** Where events have no table stream, a function that has appended wakes the consumers itself. */
@@ -12,8 +12,7 @@ export class Announcer {
   constructor(
     app: App,
     environment: Environment,
-    private readonly wake: Wake,
-    private readonly logger: Logger,
+    private readonly wakeOrWarn: (queue: QueueName) => Promise<void>,
   ) {
     const named = environment[VARIABLES.wakesAfterAppend]?.split(',');
     this.#queues = named && QUEUES.filter((queue) => named.includes(queue) && hasWork(app, queue));
@@ -35,12 +34,10 @@ export class Announcer {
     };
   }
 
-  /** Once at the end of an invocation. The events are stored, and the sweep covers a failure. */
+  /** Once at the end of an invocation. */
   async announce(): Promise<void> {
     if (!this.#hasNews) return;
     this.#hasNews = false;
-    const wake = (queue: QueueName) =>
-      this.wake(queue).catch((error) => this.logger.warn('Wake-up not sent', { queue, error }));
-    await Promise.all(this.#queues?.map(wake) ?? []);
+    await Promise.all(this.#queues?.map(this.wakeOrWarn) ?? []);
   }
 }

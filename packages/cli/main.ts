@@ -5,7 +5,7 @@ import { addConflictsCommand } from './conflicts/command.ts';
 import type { DevFlags } from './dev.ts';
 import type { InitFlags } from './init/init.ts';
 import { endWithSignalOrNpm } from './lifetime.ts';
-import { adapterOption, httpUrl, nonEmpty, port } from './options.ts';
+import { adapterOption, httpUrl, LOCAL_URL, nonEmpty, port } from './options.ts';
 import type { ReplayFlags } from './replay.ts';
 import type { SignalsFlags } from './signals.ts';
 import { addStoreCommands } from './store-commands.ts';
@@ -79,7 +79,7 @@ program
 program
   .command('replay')
   .description('play a short recorded outage into a local backend, and show its incident')
-  .option('--url <url>', 'the backend', httpUrl, 'http://127.0.0.1:4000')
+  .option('--url <url>', 'the backend', httpUrl, LOCAL_URL)
   .option('--token <token>', "the backend's token", nonEmpty)
   .option('--json', 'print the incident as JSON')
   .action(async (flags: ReplayFlags) => (await import('./replay.ts')).replay(flags));

@@ -44,3 +44,6 @@ export function writtenEvent(value: string): { streamId: string; version: number
   if (streamId !== undefined) return { streamId, version: Number(version) };
   throw new InvalidArgumentError('It must be <streamId>@<version>.');
 }
+
+/** Where `streambed dev` listens by default. */
+export const LOCAL_URL = 'http://127.0.0.1:4000';

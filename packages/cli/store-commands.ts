@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import type { ExportFlags } from './archive/export.ts';
 import type { ImportFlags } from './archive/import.ts';
 import type { MigrateFlags } from './migrate.ts';
-import { adapterOption, httpUrl, nonEmpty, wholeNumber } from './options.ts';
+import { adapterOption, httpUrl, LOCAL_URL, nonEmpty, wholeNumber } from './options.ts';
 
 export function addStoreCommands(program: Command): void {
   withPlace(program.command('export'))
@@ -37,7 +37,7 @@ export function addStoreCommands(program: Command): void {
 }
 
 function withPlace(command: Command): Command {
-  const backend = new Option('--url <url>', 'a running backend').default('http://127.0.0.1:4000');
+  const backend = new Option('--url <url>', 'a running backend').default(LOCAL_URL);
   return command
     .addOption(backend.argParser(httpUrl).conflicts(['store', 'dynamodbEndpoint']))
     .option('--token <token>', "that backend's bearer token", nonEmpty)

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { EventBridgeEvent } from 'aws-lambda';
 import { z } from 'zod';
-import { isPlainObject } from '../core/support/json.ts';
+import { isPlainObject, tryJson } from '../core/support/json.ts';
 import { type HttpResponse, json } from '../http/message.ts';
 import { ACCOUNT, REGION } from './invocation.ts';
 import { serveOnLoopback } from './loopback.ts';
@@ -49,7 +49,7 @@ export async function startBus({ name, port, rules }: BusOptions) {
         ErrorMessage: 'Source, DetailType and Detail are required.',
       };
     }
-    const detail = parsed(Detail);
+    const detail = tryJson(Detail);
     if (!isPlainObject(detail))
       return { ErrorCode: 'MalformedDetail', ErrorMessage: 'Detail is malformed.' };
     const time = new Date(Time === undefined ? Date.now() : Time * 1000)
@@ -90,7 +90,7 @@ export async function startBus({ name, port, rules }: BusOptions) {
     { number: port, flag: '--bus-port' },
     async ({ method, headers }, body) => {
       if (method === 'GET') return json({ events: latest });
-      const input = parsed(body.toString());
+      const input = tryJson(body.toString());
       const action = headers['x-amz-target'] ?? 'AWSEvents.PutEvents';
       if (action === 'AWSEvents.PutEvents') return putEvents(input);
       if (action !== 'AWSEvents.DescribeEventBus')
@@ -109,14 +109,6 @@ function sizeOf({ Source, DetailType, Detail, Resources, Time }: Entry): number 
     (Time === undefined ? 0 : 14) +
     Buffer.byteLength([Source, DetailType, Detail, ...Resources].join(''))
   );
-}
-
-function parsed(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function awsError(type: string, message: string): HttpResponse {

@@ -1,4 +1,5 @@
 import { loadAll, YAMLException } from 'js-yaml';
+import { tryJson } from '../core/support/json.ts';
 import type { Batch } from './batch.ts';
 
 /** A repeated key is no error, as for kubectl. More aliases could make a small file a huge one. */
@@ -10,7 +11,7 @@ const YAML_START = /(?<=\n)(?=---\s)/;
 /** Adds JSON, JSON Lines or YAML. A document that does not parse is rejected, and no other. */
 export function addText(batch: Batch, text: string, name = ''): void {
   const isJson = /^\s*[[{]/.test(text);
-  const whole = isJson ? wholeJson(text) : undefined;
+  const whole = isJson ? tryJson(text) : undefined;
   if (whole) {
     batch.addDocument(whole, `${name}line 1`);
     return;
@@ -31,14 +32,6 @@ export function addText(batch: Batch, text: string, name = ''): void {
       else batch.reject(`${name}line ${line}`, 'is not valid JSON, or has been cut short');
     }
     line += part.split('\n').length - 1;
-  }
-}
-
-function wholeJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 

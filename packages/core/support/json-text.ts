@@ -1,6 +1,6 @@
 import { InvalidInputError } from '../errors.ts';
 import { limits } from '../limits.ts';
-import type { Json } from './json.ts';
+import { type Json, tryJson } from './json.ts';
 
 /** Leaves room for the `events` array and the event around the deepest data allowed. */
 const MAX_DEPTH = limits.jsonDepth + 3;
@@ -42,7 +42,7 @@ function assertLossless(text: string, what: string): void {
     } else if (token === ',') {
       if (frame && !('keys' in frame)) frame.at++;
     } else if (token === ':') {
-      const key = decodeString(lastString);
+      const key = tryJson(lastString) as string | undefined;
       if (!frame || !('keys' in frame) || key === undefined) return;
       lastString = '';
       frame.at = key;
@@ -62,14 +62,6 @@ function endOfString(text: string, start: number): number {
   let at = start + 1;
   while (at < text.length && text[at] !== '"') at += text[at] === '\\' ? 2 : 1;
   return at + 1;
-}
-
-function decodeString(literal: string): string | undefined {
-  try {
-    return JSON.parse(literal);
-  } catch {
-    return undefined;
-  }
 }
 
 /** True where the number that is stored prints as the same decimal value, as 0.1 and 1e200 do. */

@@ -4,7 +4,7 @@ import * as https from 'node:https';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
-import { isPlainObject } from '../../core/support/json.ts';
+import { isPlainObject, tryJson } from '../../core/support/json.ts';
 
 /** How to reach an API server, for one poll. */
 export interface Connection {
@@ -101,9 +101,5 @@ export class KubernetesApi {
 
 /** A proxy can answer with a page of HTML. */
 function objectIn(text: string): Record<string, unknown> {
-  try {
-    return { ...JSON.parse(text) };
-  } catch {
-    return {};
-  }
+  return { ...(tryJson(text) as object) };
 }
